@@ -1,0 +1,72 @@
+"""Array types, and the checks that turn a user's argument into an array or a count."""
+
+import difflib
+import reprlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.float64]
+ComplexArray = NDArray[np.complex128]
+IntArray = NDArray[np.intp]
+BoolArray = NDArray[np.bool_]
+# Floats, or objects that do their own arithmetic: long floats and sympy expressions.
+Array = NDArray[Any]
+
+
+def quote(value: object) -> str:
+    """A short, single-line repr for an error message."""
+    short = reprlib.Repr()
+    short.maxstring = short.maxother = 70
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return " ".join(short.repr(value).split())
+
+
+def unknown(kind: str, value: object, names: Iterable[str]) -> ValueError:
+    """The error for a name that is not among `names`, with the nearest valid ones."""
+    names = list(names)
+    nearest = difflib.get_close_matches(str(value).lower(), names, n=2)
+    hint = f"did you mean {' or '.join(nearest)}? Valid" if nearest else "valid"
+    return ValueError(f"unknown {kind} {quote(value)}; {hint}: {', '.join(names)}")
+
+
+def complex_array(name: str, value: object) -> ComplexArray:
+    """`value` as an array of finite numbers."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "iufcO" or value is None:
+            raise TypeError
+        array = array.astype(complex)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be numbers in a regular array, got {quote(value)}") from None
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite, got {array[~np.isfinite(array)][0].real}")
+    return array
+
+
+def real_array(name: str, value: object, low: float = -np.inf, high: float = np.inf) -> FloatArray:
+    """`value` as an array of finite real numbers from `low` to `high`."""
+    array = complex_array(name, value)
+    imaginary = np.abs(array.imag) > 1e-12
+    if imaginary.any():
+        raise ValueError(f"{name} must be real, got {array[imaginary][0]}")
+    real = array.real.copy()
+    outside = (real < low) | (real > high)
+    if outside.any():
+        raise ValueError(f"{name} must lie in [{low:g}, {high:g}], got {real[outside][0]}")
+    return real
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """`value` as an integer from `low` to `high`."""
+    if isinstance(value, int | np.integer) and not isinstance(value, bool) and low <= value <= high:
+        return int(value)
+    raise ValueError(f"{name} must be a whole number from {low} to {high}, got {quote(value)}")
+
+
+def slices(length: int, size: int) -> list[slice]:
+    """Consecutive slices of at most `size` that cover range(length)."""
+    return [slice(start, start + size) for start in range(0, length, size)]

@@ -1,0 +1,80 @@
+"""Every kind of noise as one flat batch, which is all that the engine has to know."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import chi
+from .arrays import Array, ComplexArray, FloatArray, quote
+from .channel import Channel
+from .codes import StabilizerCode
+from .noise import CorrelatedNoise
+from .precision import Arithmetic
+
+Noise = Channel | Sequence[Channel] | CorrelatedNoise
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Rows of noise on one block. The qubit axis has length 1 when all qubits are alike."""
+
+    packed: FloatArray  # (rows, qubits, 4, 4)
+    q: FloatArray  # (rows,), the probability of a ZZ pair
+    amplitudes: ComplexArray | None = None  # (rows, qubits, operators, 4)
+
+    def __len__(self) -> int:
+        return len(self.packed)
+
+    def __getitem__(self, rows: Array | slice) -> "Batch":
+        amplitudes = None if self.amplitudes is None else self.amplitudes[rows]
+        return Batch(self.packed[rows], self.q[rows], amplitudes)
+
+    def ptms(self, arithmetic: Arithmetic) -> Array:
+        if arithmetic.is_long and self.amplitudes is not None:
+            parts = self.amplitudes.real, self.amplitudes.imag
+            packed = chi.from_amplitudes(*map(arithmetic.array, parts))
+        else:
+            packed = arithmetic.array(self.packed)
+        return arithmetic.trace_preserving(chi.to_ptm(packed))
+
+
+def flatten(
+    noise: Noise, code: StabilizerCode, shape: tuple[int, ...] = ()
+) -> tuple[Batch, tuple[int, ...]]:
+    """The rows of `noise` on a block of `code`, broadcast against `shape`, and their shape."""
+    q = np.zeros(())
+    if isinstance(noise, CorrelatedNoise):
+        q, noise = noise.q, noise.local
+    channels: list[Any] = list(noise) if isinstance(noise, list | tuple) else [noise]
+    if not all(isinstance(channel, Channel) for channel in channels):
+        raise ValueError(
+            f"noise must be a Channel, a list with one Channel a qubit, or correlated noise; "
+            f"got {quote(noise)}"
+        )
+    if isinstance(noise, list | tuple) and len(channels) != code.n:
+        raise ValueError(f"{code.name} has {code.n} qubits, got a list of {len(channels)} channels")
+    if all(np.array_equal(other._chi, channels[0]._chi) for other in channels[1:]):
+        channels = channels[:1]
+    shape = np.broadcast_shapes(shape, q.shape, *(channel.shape for channel in channels))
+
+    def rows(arrays: list[Array]) -> Array:
+        stacked = np.zeros(
+            (*shape, len(arrays), max(a.shape[-2] for a in arrays), 4), arrays[0].dtype
+        )
+        for qubit, array in enumerate(arrays):
+            stacked[..., qubit, : array.shape[-2], :] = array
+        return stacked.reshape(-1, *stacked.shape[-3:])
+
+    known = [channel._amplitudes for channel in channels if channel._amplitudes is not None]
+    amplitudes = rows(known) if len(known) == len(channels) else None
+    packed = rows([channel._chi for channel in channels])
+    return Batch(packed, np.broadcast_to(q, shape).ravel(), amplitudes), shape
+
+
+def join(batches: Sequence[Batch]) -> Batch:
+    """The rows of several batches in turn."""
+    qubits = max(batch.packed.shape[1] for batch in batches)
+    packed = [np.broadcast_to(batch.packed, (len(batch), qubits, 4, 4)) for batch in batches]
+    return Batch(np.concatenate(packed), np.concatenate([batch.q for batch in batches]))

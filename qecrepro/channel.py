@@ -1,0 +1,89 @@
+"""A single-qubit channel, or an array of them."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import chi
+from .arrays import ComplexArray, FloatArray, complex_array, real_array
+from .paulis import MATRICES
+from .physical import physical_kraus, physical_ptm
+
+
+class Channel:
+    """A completely positive, trace-preserving map on one qubit, or an array of such maps.
+
+    Make one with a noise model, `Channel.from_ptm` or `Channel.from_kraus`.
+
+    >>> flip = Channel.from_kraus([[[0.8, 0], [0, 0.8]], [[0, 0.6], [0.6, 0]]])
+    >>> flip.ptm.diagonal().round(2).tolist(), round(flip.infidelity, 2)
+    ([1.0, 1.0, 0.28, 0.28], 0.24)
+    """
+
+    def __init__(self, *, _chi: FloatArray, _amplitudes: ComplexArray | None = None) -> None:
+        self._chi = _chi  # packed; see the chi module
+        # The Pauli coefficients of the Kraus operators, where they are known. Long floats start
+        # from these, because rounding chi would make a unitary channel slightly impure.
+        self._amplitudes = _amplitudes
+
+    @classmethod
+    def from_ptm(cls, matrix: ArrayLike) -> "Channel":
+        """The channel with ptm[i, j] = Tr(P_i N(P_j)) / 2, from shape (..., 4, 4).
+
+        A slightly unphysical matrix is projected onto the nearest channel, with a warning.
+        """
+        ptm = real_array("a PTM", matrix, -1e6, 1e6)
+        if ptm.shape[-2:] != (4, 4):
+            raise ValueError(f"a PTM must have shape (4, 4) or (..., 4, 4), got {ptm.shape}")
+        packed = chi.without_rounding(chi.from_ptm(physical_ptm(ptm)), np.finfo(float).eps)
+        # A tiny rotation shows in the off-diagonal entries but rounds away on the diagonal, where
+        # positivity says how large it must at least be.
+        diagonal = np.arange(1, 4)
+        least = packed[..., 0, 1:] ** 2 + packed[..., 1:, 0] ** 2
+        packed[..., diagonal, diagonal] = np.maximum(packed[..., diagonal, diagonal], least)
+        return cls(_chi=packed)
+
+    @classmethod
+    def from_kraus(cls, operators: ArrayLike) -> "Channel":
+        """The channel sum_k K rho K†, from shape (..., k, 2, 2) or from one 2 x 2 unitary."""
+        kraus = complex_array("Kraus operators", operators)
+        if kraus.shape[-2:] != (2, 2):
+            raise ValueError(f"Kraus operators must have shape (..., k, 2, 2), got {kraus.shape}")
+        kraus = physical_kraus(kraus[None] if kraus.ndim == 2 else kraus)
+        return cls._from_amplitudes(np.einsum("aij,...ji->...a", MATRICES, kraus) / 2)
+
+    @classmethod
+    def _from_amplitudes(cls, amplitudes: ComplexArray) -> "Channel":
+        packed = chi.from_amplitudes(amplitudes.real, amplitudes.imag)
+        return cls(_chi=packed, _amplitudes=amplitudes)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the array of channels: () for a single one."""
+        return self._chi.shape[:-2]
+
+    @cached_property
+    def ptm(self) -> FloatArray:
+        """The Pauli transfer matrix, in the order I, X, Y, Z. Rows are outputs."""
+        ptm = chi.to_ptm(self._chi)
+        ptm[..., 0, :] = 1, 0, 0, 0
+        ptm.flags.writeable = False
+        return ptm
+
+    @property
+    def infidelity(self) -> Any:
+        """The average gate infidelity (4 - Tr ptm) / 6: a float, or an array of this shape."""
+        value = chi.infidelity(self._chi)
+        return value if self.shape else float(value)
+
+    def __getitem__(self, index: Any) -> "Channel":
+        index = (*(index if isinstance(index, tuple) else (index,)), slice(None), slice(None))
+        amplitudes = None if self._amplitudes is None else self._amplitudes[index]
+        return Channel(_chi=self._chi[index], _amplitudes=amplitudes)
+
+    def __repr__(self) -> str:
+        if self.shape:
+            return f"<Channel array of shape {self.shape}>"
+        return f"<Channel with infidelity {self.infidelity:.6g}>"

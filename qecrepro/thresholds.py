@@ -1,0 +1,147 @@
+"""Thresholds by scanning and refining (Section IV), for one noise family or a whole mesh."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from . import ties
+from .arrays import BoolArray, FloatArray, IntArray, quote, real_array, slices
+from .batch import Noise, join
+from .codes import Codes
+from .correctability import reaches_target
+from .decoder import Decoder
+from .parallel import spread
+from .problem import Problem, pose
+
+RESOLUTION = 1e-4
+_SCAN_STEP = 0.01
+_PROBES_A_ROUND = 20
+_MAX_CHANNELS_A_ROUND = 2**17
+_ROWS_A_TASK = 512
+_SEARCHES = {"optimized-all-ties": ties.can_correct}
+
+
+@dataclass(frozen=True, eq=False)
+class Threshold:
+    """The end of the correctable interval that starts at 0; arrays if the noise was an array."""
+
+    value: Any  # equal to `upper` where nothing fails
+    fails_anywhere: Any  # whether any parameter up to `upper` was found uncorrectable
+    upper: float
+
+
+def threshold(
+    code: Codes,
+    noise: Callable[[Any], Noise],
+    decoder: str | Decoder = "optimized",
+    *,
+    upper: float = 1.0,
+) -> Threshold:
+    """The parameter at which `noise(parameter)` stops being correctable, to 1e-4.
+
+    If `noise` returns an array of channels, it is also called with arrays of that shape, and each
+    member gets its own threshold. The last of a list of codes, and the last table of a decoder
+    found earlier, serve for all further levels.
+
+    >>> import qecrepro as qr
+    >>> round(qr.threshold("steane", qr.depolarizing, decoder="css").value, 3)
+    0.097
+    """
+    if not callable(noise):
+        raise ValueError(f"noise must be a function of one parameter, got {quote(noise)}")
+    if real_array("upper", upper).ndim or upper <= 0:
+        raise ValueError(f"upper must be a positive number, got {quote(upper)}")
+    # Probing starts one step above 0, where a family such as t1 -> thermal noise is defined too.
+    problem, shape = pose(code, noise(float(upper) / _scan_steps(upper)), decoder)
+
+    def first_failures(rows: IntArray, probes: FloatArray) -> IntArray:
+        batches = []
+        for probe in probes:
+            parameters = np.full(len(problem), probe[0])
+            parameters[rows] = probe
+            # A single family gets plain floats, so it need not be written for arrays.
+            argument = parameters.reshape(shape) if shape else float(parameters[0])
+            posed, posed_shape = pose(code, noise(argument), decoder)
+            if posed_shape != shape:
+                raise ValueError(f"noise changed its array shape from {shape} to {posed_shape}")
+            batches.append(posed.noise[rows])
+        tasks = []
+        for chunk in slices(len(rows), 1 if problem.decoder in _SEARCHES else _ROWS_A_TASK):
+            members = problem[np.tile(rows[chunk], len(probes))]
+            noises = join([batch[chunk] for batch in batches])
+            tasks.append((replace(members, noise=noises), len(probes)))
+        return np.concatenate(list(spread(_first_failure, tasks, heavy=len(problem) > 4)))
+
+    value, fails = scan_and_refine(first_failures, len(problem), float(upper))
+    if shape:
+        return Threshold(value.reshape(shape), fails.reshape(shape), float(upper))
+    return Threshold(float(value[0]), bool(fails[0]), float(upper))
+
+
+def is_correctable(code: Codes, noise: Noise, decoder: str | Decoder = "optimized") -> Any:
+    """Whether some level has Tr ptm >= 4 - 0.01: a bool, or an array of the shape of `noise`."""
+    problem, shape = pose(code, noise, decoder)
+    verdicts = _correctable(problem).reshape(shape)
+    return verdicts if shape else bool(verdicts)
+
+
+def _scan_steps(upper: float) -> int:
+    """A multiple of four, so that the simple fractions of `upper` are probed exactly."""
+    return min(max(4 * math.ceil(upper / _SCAN_STEP / 4), 100), 640)
+
+
+def scan_and_refine(
+    first_failures: Callable[[IntArray, FloatArray], IntArray], count: int, upper: float
+) -> tuple[FloatArray, BoolArray]:
+    """Walk up to the first failure, then walk its last step again in tenths, at least twice.
+
+    `first_failures(rows, probes)` gets parameters of shape (probes, rows) and returns, for each
+    row, how many pass before one fails. Bisection would not do: the correctable set has gaps.
+    """
+    steps = _scan_steps(upper)
+    passed = np.zeros(count)  # in steps
+    fails = np.ones(count, dtype=bool)
+    refinements = max(2, math.ceil(math.log10(upper / steps / RESOLUTION) - 1e-9))
+    for stage in range(refinements + 1):
+        rows, left = np.flatnonzero(fails), 9 if stage else steps
+        while len(rows) and left:
+            probes = min(left, _PROBES_A_ROUND, max(1, _MAX_CHANNELS_A_ROUND // len(rows)))
+            positions = passed[rows] + np.arange(1, probes + 1)[:, None]
+            progress = first_failures(rows, upper * (positions / (steps * 10.0**stage)))
+            passed[rows] += progress
+            rows, left = rows[progress == probes], left - probes
+        if stage == 0:
+            fails[rows] = False
+        passed *= 10
+    # The middle of the last step: `passed` is already in units of a tenth of it.
+    return np.where(fails, upper * (passed + 5) / (steps * 10.0 ** (stage + 1)), upper), fails
+
+
+def _first_failure(task: tuple[Problem, int]) -> IntArray:
+    problem, probes = task
+    index = np.arange(len(problem)).reshape(probes, -1)
+    passed = np.zeros(index.shape[1], dtype=np.intp)
+    rows, done = np.arange(len(passed)), 0
+    # Small batches cost little more than one channel, so they try several probes at once.
+    cheap = problem.decoder not in _SEARCHES and max(code.n for code in problem.codes) <= 9
+    while len(rows) and done < probes:
+        group = index[done : done + (max(1, 256 // len(rows)) if cheap else 1), rows]
+        streaks = _correctable(problem[group.ravel()]).reshape(group.shape).cumprod(axis=0)
+        passed[rows] += streaks.sum(axis=0)
+        rows, done = rows[streaks[-1] == 1], done + len(group)
+    return passed
+
+
+def _correctable(problem: Problem) -> BoolArray:
+    search = _SEARCHES.get(problem.decoder)
+    greedy = replace(problem, decoder="optimized") if search else problem
+    verdicts = np.zeros(len(problem), dtype=bool)
+    for rows in slices(len(problem), problem.chunk_size):
+        verdicts[rows] = reaches_target(greedy[rows])
+    if search:
+        for row in np.flatnonzero(~verdicts):
+            verdicts[row] = search(problem[row : row + 1])
+    return verdicts
