@@ -28,7 +28,7 @@ _SEARCHES = {"optimized-all-ties": ties.can_correct}
 class Threshold:
     """The end of the correctable interval that starts at 0; arrays if the noise was an array."""
 
-    value: Any  # equal to `upper` where nothing fails
+    value: Any  # equal to `upper` where nothing fails, and 0 where the first step does
     fails_anywhere: Any  # whether any parameter up to `upper` was found uncorrectable
     upper: float
 
@@ -117,7 +117,8 @@ def scan_and_refine(
             fails[rows] = False
         passed *= 10
     # The middle of the last step: `passed` is already in units of a tenth of it.
-    return np.where(fails, upper * (passed + 5) / (steps * 10.0 ** (stage + 1)), upper), fails
+    value = upper * (passed + 5 * (passed > 0)) / (steps * 10.0 ** (stage + 1))
+    return np.where(fails, value, upper), fails
 
 
 def _first_failure(task: tuple[Problem, int]) -> IntArray:

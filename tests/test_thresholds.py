@@ -45,7 +45,7 @@ def test_a_mesh_equals_its_points():
     for index, each in np.ndenumerate(p):
         alone = qr.threshold("steane", lambda lam, p=each: qr.amplitude_phase_damping(p, lam))
         assert mesh.value[index] == alone.value
-    assert mesh.value[-1, -1] < 1e-4
+    assert mesh.value[-1, -1] == 0
 
 
 def test_searching_all_ties_finds_the_css_threshold():

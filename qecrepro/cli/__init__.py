@@ -1,0 +1,48 @@
+"""The `qecrepro` command. Exit status: 0 done, 1 a run or check failed, 2 bad input."""
+
+import argparse
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from . import paper
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see `{self.prog} --help`)")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _Parser(
+        prog="qecrepro",
+        description="Replicate Phys. Rev. A 95, 042332, and run its decoders on your own noise.",
+    )
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    paper.add_commands(commands)
+    # Being terminated should clean up just as Ctrl-C does.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            options = parser.parse_args(arguments)
+            return int(options.run(options) or 0)
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError) as error:
+        _say(f"error: {error}")
+        return 2
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _say(message: str) -> None:
+    print("qecrepro:", " ".join(message.split()), file=sys.stderr)

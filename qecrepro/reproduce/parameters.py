@@ -1,0 +1,81 @@
+"""Check notebook parameters before any work starts; papermill would only warn."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ..arrays import quote, unknown
+from ..codes import BUILT_IN
+from ..problem import DECODERS, MAX_LEVELS
+from .catalog import Notebook
+
+# A name means the same in every notebook. The rule for a list applies to each member.
+_RANGES = {
+    "p": (0, 1),
+    "p_values": (0, 1),
+    "p_max": (0.001, 1),
+    "q_max": (0.001, 1),
+    "perturbation": (0, 1),
+    "levels": (1, MAX_LEVELS),
+    "points": (3, 100_000),
+    "mesh": (3, 2001),
+    "samples": (2, 100_000),
+    "training_samples": (1, 100_000),
+    "seed": (0, 2**32),
+}
+_CHOICES = {
+    **dict.fromkeys(["code", "codes", "infidelity_codes", "rotation_code"], tuple(BUILT_IN)),
+    **dict.fromkeys(["damping_code", "single_level_code"], tuple(BUILT_IN)),
+    **dict.fromkeys(["decoder", "decoders"], DECODERS),
+    "axis": ("x", "y", "z"),
+}
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+def changes(
+    notebooks: Sequence[Notebook], given: Sequence[Sequence[str]], *, quick: bool
+) -> list[dict[str, Any]]:
+    """For each notebook, the values that differ from its defaults.
+
+    A given name goes to each notebook that has it.
+    """
+    valid = sorted({name for notebook in notebooks for name in notebook.defaults})
+    for name, _ in given:
+        if name not in valid:
+            raise unknown("parameter", name, valid)
+    result = []
+    for notebook in notebooks:
+        values = dict(notebook.quick) if quick else {}
+        for name, text in given:
+            if name in notebook.defaults:
+                values[name] = _parse(name, text, notebook.defaults[name])
+        result.append({k: v for k, v in values.items() if v != notebook.defaults[k]})
+    return result
+
+
+def _parse(name: str, text: str, default: Any) -> Any:
+    """`text` as a value of the type of `default`. A list is JSON, or separated by commas."""
+    if not isinstance(default, list):
+        return _scalar(name, text, type(default))
+    try:
+        members = [str(member) for member in json.loads(f"[{text.strip().strip('[]')}]")]
+    except ValueError:
+        members = [member.strip(" '\"") for member in text.strip("[] ").split(",")]
+    values = [_scalar(name, member, type(default[0]) if default else str) for member in members]
+    if len(set(values)) < len(values) or (default and not 1 <= len(values) <= 8):
+        raise ValueError(f"parameter {name} needs 1 to 8 different values, got {quote(text)}")
+    return values
+
+
+def _scalar(name: str, text: str, kind: type) -> Any:
+    try:
+        value = {"true": True, "false": False}[text.lower()] if kind is bool else kind(text)
+    except (ValueError, KeyError):
+        raise ValueError(f"parameter {name} must be {_KINDS[kind]}, got {quote(text)}") from None
+    if name in _CHOICES and value not in _CHOICES[name]:
+        raise unknown(f"value of {name}", value, _CHOICES[name])
+    low, high = _RANGES.get(name, (-math.inf, math.inf))
+    if kind in (int, float) and not low <= value <= high:
+        raise ValueError(f"parameter {name} must lie in [{low:g}, {high:g}], got {text}")
+    return value

@@ -1,0 +1,72 @@
+"""Turn notebooks into figure files."""
+
+import json
+import platform
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from ..plotting import OUT_VARIABLE
+from ..staging import staging
+from .catalog import Notebook
+from .kernel import Execution, NotebookFailed
+
+MANIFEST_VERSION = 1
+_LIBRARIES = ("qecrepro", "numpy", "scipy", "gmpy2", "sympy", "matplotlib", "papermill")
+
+
+def run(
+    jobs: list[tuple[Notebook, dict[str, Any]]],
+    out: Path,
+    executed: Path | None,
+    variables: dict[str, str],
+    at_once: int,
+) -> list[str]:
+    """Run each notebook with its changed parameters; returns the names of those that failed."""
+    executions = [Execution(notebook.path, changed) for notebook, changed in jobs]
+    # The matrices are small, and BLAS threads would only compete with the other processes.
+    variables = {"OPENBLAS_NUM_THREADS": "1", **variables}
+
+    def make(number: int) -> bool:
+        notebook, changed = jobs[number]
+        name, start = f"[{number + 1}/{len(jobs)}] {notebook.name}", time.perf_counter()
+        print(f"{name} started\n", end="", flush=True)
+        try:
+            with staging(out) as scratch:
+                result = executions[number].run({**variables, OUT_VARIABLE: str(scratch)})
+                manifest = json.dumps(_manifest(notebook, changed), indent=2) + "\n"
+                (scratch / f"{notebook.name}.manifest.json").write_text(manifest, "utf-8")
+        except NotebookFailed as failure:
+            print(f"qecrepro: {notebook.name} {failure}\n", end="", file=sys.stderr, flush=True)
+            return False
+        if executed:
+            with staging(executed) as scratch:
+                nbformat.write(nbformat.from_dict(result), scratch / notebook.path.name)
+        print(f"{name} done in {time.perf_counter() - start:.1f} s\n", end="", flush=True)
+        return True
+
+    with ThreadPoolExecutor(at_once) as pool:
+        try:
+            made = list(pool.map(make, range(len(jobs))))
+        except BaseException:
+            pool.shutdown(wait=False, cancel_futures=True)
+            for execution in executions:
+                execution.stop()
+            raise
+    return [notebook.name for (notebook, _), ok in zip(jobs, made, strict=True) if not ok]
+
+
+def _manifest(notebook: Notebook, changed: dict[str, Any]) -> dict[str, Any]:
+    parameters = notebook.defaults | changed
+    return {
+        "format_version": MANIFEST_VERSION,
+        "notebook": notebook.path.name,
+        "parameters": parameters,
+        "seed": parameters.get("seed"),
+        "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
+    }

@@ -1,0 +1,29 @@
+import pytest
+
+from qecrepro.cli import main
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Call the command line in an empty folder; returns its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def refused(run, tmp_path):
+    """The same for bad input: status 2, one line, no output and no new file. Returns the line."""
+
+    def refused(*arguments):
+        before = set(tmp_path.rglob("*"))
+        status, out, error = run(*arguments)
+        assert (status, out, error.count("\n")) == (2, "", 1)
+        assert set(tmp_path.rglob("*")) == before
+        return error
+
+    return refused
