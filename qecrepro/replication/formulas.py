@@ -1,0 +1,178 @@
+"""The paper's formulas as printed, and the exact quantities that they are held against."""
+
+from collections.abc import Iterator
+from functools import cache, reduce
+from itertools import combinations
+
+import numpy as np
+import sympy
+from sympy import I, Matrix, cos, sin, sqrt, tan
+
+from ..arrays import IntArray
+from ..codes import StabilizerCode, get_code
+from ..gates import transversal_gates
+from ..paulis import LETTERS
+from ..recoveries import symmetric_recoveries
+from ..symbolic import PAULIS, equal, ptm_from_kraus, syndrome_ptms
+
+theta = sympy.Symbol("theta", real=True)
+n = sympy.Symbol("n", positive=True, integer=True)
+p, lam = sympy.symbols("p lambda", positive=True)
+
+# Section III B: Steane's code under a rotation about x.
+WEIGHTS = ((7 * cos(8 * theta) + 25) / 32, 7 * sin(4 * theta) ** 2 / 16)
+TAN_PHI = (
+    (3 * cos(4 * theta) + cos(8 * theta) + 10)
+    * tan(2 * theta) ** 3
+    / (-3 * cos(4 * theta) + cos(8 * theta) + 10)
+)
+PHI_SERIES = 14 * (theta**3 + theta**5)
+SECOND_ANGLE = -3 * theta
+# Section II C and the appendix.
+ALPHA_SIZE = 2 ** (1 - n / 2)
+# Section V.
+FLIP_PROBABILITY = (1 + sqrt(1 - lam)) / 2
+
+
+@cache
+def rotation(axis: str) -> Matrix:
+    """The PTM of exp(i theta P), for P = X, Y or Z."""
+    unitary = cos(theta) * PAULIS[0] + I * sin(theta) * PAULIS[LETTERS.index(axis)]
+    return ptm_from_kraus(unitary).applyfunc(fourier)
+
+
+@cache
+def classes(code: str, axis: str) -> list[Matrix]:
+    """The distinct syndrome matrices that a rotation causes, each times how often it occurs."""
+    blocks = syndrome_ptms(code, rotation(axis))
+    sums = [blocks.count(g) * g for g in dict.fromkeys(blocks)]
+    # As a Fourier series each entry has one form, so equal matrices can be recognized.
+    merged: dict[Matrix, int] = {}
+    for total in sums:
+        key = total.applyfunc(fourier)
+        merged[key] = merged.get(key, 0) + 1
+    return [count * g for g, count in merged.items() if not g.is_zero_matrix]
+
+
+def fourier(expression: sympy.Expr) -> sympy.Expr:
+    """Products of sines and cosines as a sum of sines and cosines."""
+    return sympy.expand(sympy.expand(expression.rewrite(sympy.exp)).rewrite(cos))
+
+
+def best_steane_gates(angle: sympy.Expr) -> tuple[list[str], sympy.Expr]:
+    """The gates that best undo Steane's second class at this angle, and the trace they reach."""
+    block = classes("steane", "X")[1].subs(theta, angle)
+    gates = transversal_gates(get_code("steane"))
+    traces = [sympy.expand((Matrix(g) * block).trace()) for g in gates.ptms.astype(int)]
+    best = max(traces)
+    names = [name for name, trace in zip(gates.names, traces, strict=True) if equal(trace, best)]
+    return names, sympy.simplify(best / block[0, 0])
+
+
+def with_printed_y(ptm: Matrix) -> Matrix:
+    """A Steane PTM in the basis with Y_L = Y...Y, which is -i X_L Z_L for seven qubits."""
+    flip = sympy.diag(1, 1, -1, 1)
+    return flip * ptm * flip
+
+
+def damping() -> tuple[Matrix, Matrix]:
+    """The PTMs of amplitude damping and of phase damping, from the Kraus operators of Section V."""
+    # Positive stand-ins for the square roots let sympy conjugate them.
+    kept, lost = sympy.symbols("kept lost", positive=True)
+    amplitude = ptm_from_kraus(sympy.diag(1, kept), Matrix([[0, lost], [0, 0]]))
+    phase = ptm_from_kraus(sympy.diag(1, kept), sympy.diag(0, lost))
+    return (
+        amplitude.subs({kept: sqrt(1 - p), lost: sqrt(p)}),
+        phase.subs({kept: sqrt(1 - lam), lost: sqrt(lam)}),
+    )
+
+
+def phase_flip(probability: sympy.Expr) -> Matrix:
+    return (1 - probability) * sympy.eye(4) + probability * ptm_from_kraus(PAULIS[3])
+
+
+def generic_ptm() -> Matrix:
+    """A trace-preserving PTM with a symbol in each free entry."""
+    return Matrix([[1, 0, 0, 0]]).col_join(Matrix(3, 4, sympy.symbols("N_1:4(0:4)", real=True)))
+
+
+def twirl(ptm: Matrix) -> Matrix:
+    """The mean of P N P over the four Pauli channels."""
+    return sum((each * ptm * each for each in map(ptm_from_kraus, PAULIS)), sympy.zeros(4)) / 4
+
+
+def haar_infidelity(ptm: Matrix) -> sympy.Expr:
+    """1 - <psi| N(psi) |psi>, integrated over the Bloch sphere."""
+    polar, azimuth = sympy.symbols("u v", real=True)
+    bloch = Matrix([1, sin(polar) * cos(azimuth), sin(polar) * sin(azimuth), cos(polar)])
+    total = 0
+    for i, j in np.ndindex(4, 4):  # Tr(psi N(psi)) = bloch . ptm . bloch / 2
+        ring = sympy.integrate(bloch[i] * bloch[j], (azimuth, 0, 2 * sympy.pi))
+        total += ptm[i, j] / 2 * sympy.integrate(ring * sin(polar), (polar, 0, sympy.pi))
+    return 1 - sympy.expand(total / (4 * sympy.pi))
+
+
+def noiseless_gain(size: sympy.Expr) -> sympy.Expr:
+    """The diagonal of G without noise, where the sum has one term alpha^2 for each stabilizer."""
+    return sympy.simplify(2 ** (n - 1) * size**2)
+
+
+def appendix_mismatches(code: StabilizerCode, *, phase_of_y: bool) -> tuple[int, int, int]:
+    """The appendix against direct multiplication: wrong alphas, wrong betas, and all alphas.
+
+    `phase_of_y` supplies the phase that Y_L = i X_L Z_L has in front of Z X.
+    """
+    x, z = (_bits(text) for text in (code.logical_x, code.logical_z))
+    recoveries = np.array([_bits(str(r)) for r in symmetric_recoveries(code)])
+    # Whether each recovery commutes with each letter on each qubit, from the 2 x 2 matrices.
+    eta = np.array([[1 if a * b == b * a else -1 for b in PAULIS] for a in PAULIS])
+    recovery_letters = np.array([r.letters for r in symmetric_recoveries(code)])
+    logicals = [
+        (0 * x, 1, []),
+        (x, 1, [code.logical_x]),
+        (x ^ z, 1j, [code.logical_x, code.logical_z]),
+        (z, 1, [code.logical_z]),
+    ]
+    wrong_alpha = wrong_beta = total = 0
+    for chosen in _subsets(code.generators):
+        vectors = [_bits(g) for g in chosen]
+        a_bar, b_bar = sum(vectors, 0 * x) % 2
+        f = sum(first[1] @ second[0] for first, second in combinations(vectors, 2))
+        for (tau_z, tau_x), prefactor, factors in logicals:
+            a, b = a_bar ^ tau_z, b_bar ^ tau_x
+            alpha = (-1) ** (f + b_bar @ tau_z) * (1, 1j, -1, -1j)[a @ b % 4]
+            if phase_of_y and prefactor != 1:
+                alpha *= 1j * (-1) ** (x[1] @ z[0])
+            beta_over_alpha = (-1) ** (recoveries[:, 0] @ b + recoveries[:, 1] @ a)
+            phase, letters = _multiply([*chosen, *factors], code.n)
+            direct = eta[recovery_letters, letters].prod(axis=1)
+            total += 1
+            wrong_alpha += alpha != prefactor * phase
+            wrong_beta += int((beta_over_alpha != direct).sum())
+    return int(wrong_alpha), int(wrong_beta), total
+
+
+def _subsets(items: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    for size in range(len(items) + 1):
+        yield from combinations(items, size)
+
+
+def _bits(text: str) -> IntArray:
+    """The appendix's (a, b), for which the operator is Z(a) X(b) up to a phase."""
+    return np.array([[letter in kinds for letter in text] for kinds in ("YZ", "XY")], dtype=int)
+
+
+@cache
+def _product(a: int, b: int) -> tuple[complex, int]:
+    overlaps = [(c * PAULIS[a] * PAULIS[b]).trace() / 2 for c in PAULIS]
+    return next((complex(overlap), c) for c, overlap in enumerate(overlaps) if overlap)
+
+
+def _multiply(texts: list[str], qubits: int) -> tuple[complex, list[int]]:
+    """The phase and letters of a product, by multiplying 2 x 2 matrices on each qubit."""
+
+    def step(left: tuple[complex, list[int]], text: str) -> tuple[complex, list[int]]:
+        phases, letters = zip(*map(_product, left[1], map(LETTERS.index, text)), strict=True)
+        return left[0] * complex(np.prod(phases)), list(letters)
+
+    return reduce(step, texts, (1 + 0j, [0] * qubits))

@@ -1,0 +1,46 @@
+import numpy as np
+import plain
+import pytest
+import sympy
+from cases import ODD_CODE
+from numpy.testing import assert_allclose
+
+import qecrepro as qr
+from qecrepro import symbolic
+from qecrepro.replication import formulas
+
+
+@pytest.mark.parametrize("code", [qr.get_code("five-qubit"), ODD_CODE], ids=str)
+def test_a_generic_matrix_agrees_with_the_simulation(code):
+    kraus, generic = plain.random_kraus(np.random.default_rng(0)), formulas.generic_ptm()
+    blocks = sympy.lambdify(list(generic[1:, :]), symbolic.syndrome_ptms(code, generic))
+    simulated = plain.simulate(code, plain.local_noise([kraus] * code.n))
+    assert_allclose(blocks(*plain.ptm_of(kraus)[1:].flat), simulated, atol=1e-12)
+
+
+@pytest.mark.parametrize("decoder", ["css", qr.find_decoder("steane", qr.rotation(0.25, "x"))])
+def test_fixed_decoders_agree_with_the_numeric_path(decoder):
+    exact = symbolic.logical_ptm("steane", formulas.rotation("Y"), decoder)
+    (numeric,) = qr.logical_channels("steane", qr.rotation(0.3, "y"), decoder)
+    assert_allclose(np.array(exact.subs(formulas.theta, 0.3), float), numeric.ptm, atol=1e-12)
+
+
+def test_a_wrong_formula_is_rejected():
+    weight, theta = formulas.classes("steane", "X")[0][0, 0], formulas.theta
+    assert symbolic.equal(weight, (7 * sympy.cos(8 * theta) + 25) / 32)
+    assert not symbolic.equal(weight, (7 * sympy.cos(4 * theta) + 25) / 32)
+    # This one is right at every multiple of pi / 1000.
+    assert not symbolic.equal(weight, formulas.WEIGHTS[0] + sympy.sin(1000 * theta) / 10**20)
+
+
+@pytest.mark.parametrize(
+    ("ptm", "decoder", "message"),
+    [
+        (sympy.eye(4), "optimized", "one fixed decoder, got 'optimized'"),
+        (sympy.eye(3), "css", "4 x 4 sympy matrix"),
+        (sympy.ones(4), "css", "first row"),
+    ],
+)
+def test_wrong_arguments(ptm, decoder, message):
+    with pytest.raises(ValueError, match=message):
+        symbolic.logical_ptm("steane", ptm, decoder)
