@@ -1,6 +1,7 @@
 """The `qecrepro` command. Exit status: 0 done, 1 a run or check failed, 2 bad input."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -23,6 +24,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     paper.add_commands(commands)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy console has no Greek letters
+        sys.stdout.reconfigure(errors="replace")
     # Being terminated should clean up just as Ctrl-C does.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -1,6 +1,7 @@
 """The commands that replicate the paper. Slow imports wait until the arguments are checked."""
 
 import json
+import sys
 import time
 from argparse import Namespace
 from pathlib import Path
@@ -26,6 +27,11 @@ def add_commands(commands: Any) -> None:
         help="default: figures, or figures-draft with --quick or -p")  # fmt: skip
     add("--executed", type=Path, metavar="DIR", help="also write the executed notebooks into DIR")
 
+    command = commands.add_parser("verify", help="compute a verdict for each claim of the paper")
+    command.set_defaults(run=_verify)
+    command.add_argument("ids", nargs="*", metavar="ID", help="claims to compute; default: all")
+    command.add_argument("--json", action="store_true", help="print a list of objects")
+
 
 def _list(_: Namespace) -> None:
     for notebook in catalog.notebooks():
@@ -49,8 +55,34 @@ def _reproduce(options: Namespace) -> int:
     from ..reproduce.runner import run
 
     failed = run(list(zip(notebooks, changes, strict=True)), out, options.executed, {}, 2)
+    moved = False
+    if not (options.names or draft):
+        from ..replication import report
+
+        print("Computing the claims for REPLICATION.md", flush=True)
+        records = report.verify()
+        with staging(out) as scratch:
+            (scratch / "REPLICATION.md").write_text(report.as_markdown(records), "utf-8")
+        print(report.counts([record["verdict"] for record in records]))
+        moved = _moved(records)
     written = f"{len(notebooks) - len(failed)} of {len(notebooks)} figures written to {out}"
     print(f"{written} in {time.perf_counter() - start:.0f} s")
     if failed:
         print(f"Failed, with any earlier files left as they were: {', '.join(failed)}")
-    return bool(failed)
+    return bool(failed) or moved
+
+
+def _verify(options: Namespace) -> int:
+    from ..replication import report
+
+    records = report.verify(options.ids)
+    print(json.dumps(records, indent=2) if options.json else report.as_text(records))
+    return _moved(records)
+
+
+def _moved(records: list[dict[str, Any]]) -> bool:
+    """Report each verdict that differs from the recorded one."""
+    moved = [record for record in records if record["verdict"] != record["recorded"]]
+    for record in moved:
+        print("qecrepro: {id} is {verdict}, not {recorded}".format(**record), file=sys.stderr)
+    return bool(moved)

@@ -18,7 +18,7 @@ class Claim:
     location: str
     statement: str
     paper: str
-    verdict: str = ""
+    verdict: str
     digits: str = ""
     relation: str = "equals"
     note: str = ""
@@ -29,10 +29,11 @@ class Claim:
 
     @property
     def tolerance(self) -> float:
-        """One unit of the last printed digit, which covers rounding and truncation alike."""
+        """One unit of the last decimal, which may be truncated; half a unit of a whole number."""
         if self.relation != "equals":
             return 0
-        return 10.0 ** int(Decimal(self.digits or self.paper).as_tuple().exponent)
+        exponent = int(Decimal(self.digits or self.paper).as_tuple().exponent)
+        return 10.0**exponent / (1 if exponent < 0 else 2)
 
 
 @cache

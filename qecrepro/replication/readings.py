@@ -1,0 +1,118 @@
+"""Other ways to read the correlated noise of Fig. 7, for the Steane code.
+
+All of it is Pauli noise, so a block is described by the probability of each syndrome and logical
+class, at index 4 * syndrome + class. Applying a Pauli error XORs that index with a constant.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from itertools import permutations
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..channel import Channel
+from ..codes import get_code
+from ..greedy import TIE
+from ..noise import pauli_channel
+from ..paulis import Pauli
+from ..recoveries import symmetric_recoveries
+from ..thresholds import threshold
+
+N = 7
+CODE = get_code("steane")
+_INDEX = np.arange(4 * 2 ** (N - 1))
+_CLEAN = (_INDEX == 0).astype(float)
+_SINGLES = [[Pauli.single(N, qubit, letter) for letter in range(4)] for qubit in range(N)]
+_LABELS = np.array([[4 * CODE._syndrome(e) + CODE._letter(e) for e in row] for row in _SINGLES])
+_RECOVERED = np.repeat([CODE._letter(recovery) for recovery in symmetric_recoveries(CODE)], 4)
+Ring = Sequence[int]
+Reading = Callable[[FloatArray, FloatArray], FloatArray]
+
+
+def _independent(probabilities: FloatArray) -> FloatArray:
+    """Each qubit suffers I, X, Y or Z with these probabilities, of shape (..., 4)."""
+    block = _CLEAN
+    for labels in _LABELS:
+        block = sum(probabilities[..., a, None] * block[..., _INDEX ^ labels[a]] for a in range(4))
+    return block
+
+
+def _pairs(ring: Ring = range(N)) -> list[int]:
+    return [_LABELS[ring[j - 1], 3] ^ _LABELS[ring[j], 3] for j in range(N)]
+
+
+def _one_pair(block: FloatArray, ring: Ring = range(N)) -> FloatArray:
+    return np.mean([block[..., _INDEX ^ pair] for pair in _pairs(ring)], axis=0)
+
+
+def _each_pair(block: FloatArray, q: FloatArray) -> FloatArray:
+    for pair in _pairs():
+        block = (1 - q) * block + q * block[..., _INDEX ^ pair]
+    return block
+
+
+def _stated(local: FloatArray, q: FloatArray) -> FloatArray:
+    return (1 - q) * local + q * _one_pair(_CLEAN)
+
+
+# Each takes the block under depolarizing noise alone, and q; then the largest q that it allows.
+READINGS: dict[str, tuple[Reading, float]] = {
+    "Sec. VII as stated": (_stated, 1),
+    "weights of Sec. II D, divided by their sum": (lambda d, q: _stated(d, N * q / (1 + N * q)), 1),
+    "weight q for each pair and 1 − 7q for the rest": (lambda d, q: _stated(d, N * q), 1 / N),
+    "one pair on top of the depolarizing noise": (lambda d, q: (1 - q) * d + q * _one_pair(d), 1),
+    "independent pairs, each with probability q": (_each_pair, 1),
+    "independent pairs, each with probability q/7": (lambda d, q: _each_pair(d, q / N), 1),
+}
+
+
+def _decode(block: FloatArray, decoder: str) -> FloatArray:
+    """The probabilities of logical I, X, Y and Z. No Clifford gate beats the best Pauli here."""
+    classes = block[..., _INDEX ^ _RECOVERED].reshape(*block.shape[:-1], -1, 4)
+    if decoder == "optimized":
+        best = (classes >= (1 - TIE) * classes.max(axis=-1, keepdims=True)).argmax(axis=-1)
+        classes = np.take_along_axis(classes, np.arange(4) ^ best[..., None], axis=-1)
+    logical = classes.sum(axis=-2)
+    return logical / logical.sum(axis=-1, keepdims=True)
+
+
+def _depolarizing(p: float) -> FloatArray:
+    return np.array([1 - p, p / 3, p / 3, p / 3])
+
+
+def first_level(reading: Reading, p: float, decoder: str, q: float) -> Channel:
+    block = reading(_independent(_depolarizing(p)), np.asarray(q)[..., None])
+    return pauli_channel(*np.moveaxis(_decode(block, decoder)[..., 1:], -1, 0))
+
+
+def _every_level(p: float, decoder: str) -> float:
+    """Fresh pairs at each level keep the error above zero, so ask only that it stays below 20%."""
+    low, high = 0.0, 1.0
+    for _ in range(4):
+        q = np.linspace(low, high, 11)
+        logical = _depolarizing(p)
+        for _ in range(100):
+            logical = _decode(_stated(_independent(logical), q[:, None]), decoder)
+        bounded = logical[:, 0] > 0.8
+        if bounded.all():
+            return np.inf
+        low, high = q[bounded.argmin() - 1], q[bounded.argmin()]
+    return float(low + high) / 2
+
+
+@cache
+def q_thresholds(p: float, decoder: str) -> dict[str, list[float]]:
+    """The threshold in q under each reading; infinite where no q fails."""
+
+    def find(reading: Reading, upper: float) -> list[float]:
+        found = threshold(CODE, partial(first_level, reading, p, decoder), decoder, upper=upper)
+        return np.unique(np.where(found.fails_anywhere, found.value, np.inf)).tolist()
+
+    results = {name: find(*reading) for name, reading in READINGS.items()}
+    results["pairs at every level"] = [_every_level(p, decoder)]
+    # Turning or reflecting a ring changes nothing, which leaves 360 orders.
+    rings = [(0, *rest) for rest in permutations(range(1, N)) if rest[0] < rest[-1]]
+    pairs = np.unique([_one_pair(_CLEAN, ring) for ring in rings], axis=0)
+    results["any order of the qubits on the ring"] = find(lambda d, q: (1 - q) * d + q * pairs, 1)
+    return results
