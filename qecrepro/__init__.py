@@ -14,6 +14,7 @@ from .noise import (
     rotation,
     twirl,
 )
+from .parallel import workers
 from .thresholds import Threshold, is_correctable, threshold
 
 __all__ = [
@@ -35,4 +36,5 @@ __all__ = [
     "syndrome_ptms",
     "threshold",
     "twirl",
+    "workers",
 ]

@@ -9,6 +9,7 @@ from . import chi
 from .arrays import Array, FloatArray, IntArray
 from .codes import StabilizerCode
 from .direct_sum import direct_sum
+from .evaluation import group_equal
 from .gates import transversal_gates
 from .paulis import ETA, Pauli
 from .polynomial import compiled
@@ -64,9 +65,9 @@ def syndrome_blocks(
         weight = arithmetic.array(q)[:, None, None, None]
         pairs = _ring_pairs(code)
         keys = np.column_stack([class_of, pairs.reshape(-1, 16)])
-        _, members, finer = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        members, finer = group_equal(keys)
         matrices = (1 - weight) * matrices[:, class_of[members]] + weight / code.n * pairs[members]
-        class_of = finer.ravel()
+        class_of = finer
     return Blocks(code, arithmetic, matrices, class_of)
 
 

@@ -1,18 +1,103 @@
-"""Spread the chunks of a sweep over processes."""
+"""Spread the chunks of a sweep over local processes or a Dask cluster, through joblib."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
+import atexit
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import cache
+from importlib.util import find_spec
+from typing import Any, TypeVar
+
+from .arrays import quote, whole_number
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+
+# How `qecrepro reproduce` tells a notebook's kernel where to compute.
+JOBS_VARIABLE, SCHEDULER_VARIABLE = "QECREPRO_JOBS", "QECREPRO_SCHEDULER"
+_CONNECT_SECONDS, _WORKER_SECONDS = 3, 30
+_in_task = ContextVar("in_task", default=False)
+
+
+@contextmanager
+def workers(*, jobs: int | None = None, scheduler: str | None = None) -> Iterator[None]:
+    """Inside this block, sweeps use `jobs` local processes or the Dask cluster at `scheduler`.
+
+    Elsewhere, meshes of thresholds use every core. The results are the same either way.
+
+    >>> import qecrepro as qr
+    >>> with qr.workers(jobs=1):
+    ...     round(qr.threshold("five-qubit", qr.depolarizing).value, 3)
+    0.138
+    """
+    import joblib
+
+    if scheduler is None:
+        count = -1 if jobs is None else whole_number("jobs", jobs, 1, 1024)
+        with joblib.parallel_config(backend="loky", n_jobs=count):
+            yield
+    elif jobs is not None:
+        raise ValueError(f"give jobs or a scheduler, not both; got {jobs} and {quote(scheduler)}")
+    else:
+        with (
+            _connect(scheduler) as client,
+            joblib.parallel_config("dask", n_jobs=-1, client=client),
+        ):
+            yield
+
+
+@contextmanager
+def _connect(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError('a scheduler needs Dask: pip install ".[dask]" in a clone') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError, TypeError):
+        raise ValueError(f"cannot reach a Dask scheduler at {quote(address)}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except TimeoutError:
+            raise ValueError(f"the Dask scheduler at {quote(address)} has no workers") from None
+        if client.submit(find_spec, "qecrepro", pure=False).result() is None:
+            raise ValueError(f"the workers of {quote(address)} cannot import qecrepro")
+        yield client
 
 
 def spread(
     function: Callable[[Task], Result], tasks: Sequence[Task], *, heavy: bool = False
 ) -> Iterable[Result]:
     """`function` of each task, in order. Unless told otherwise, only heavy work uses every core."""
-    if len(tasks) < 2 or not heavy:
+    if _in_task.get() or (len(tasks) < 2 and not heavy):
         return map(function, tasks)
     import joblib
 
-    return joblib.Parallel(n_jobs=-1, max_nbytes=None)(joblib.delayed(function)(t) for t in tasks)
+    if joblib.parallel.get_active_backend()[1] is None:
+        _obey_environment()
+    backend, jobs = joblib.parallel.get_active_backend()
+    remote = hasattr(backend, "client")
+    if not remote and (len(tasks) < 2 or jobs == 1 or (jobs is None and not heavy)):
+        return map(function, tasks)
+    parallel = joblib.Parallel(jobs or -1, max_nbytes=None)
+    return parallel(joblib.delayed(_run)(function, task) for task in tasks)
+
+
+def _run(function: Callable[[Task], Result], task: Task) -> Result:
+    """A task never spreads further, since every worker is busy already."""
+    token = _in_task.set(True)
+    try:
+        return function(task)
+    finally:
+        _in_task.reset(token)
+
+
+@cache
+def _obey_environment() -> None:
+    jobs, scheduler = os.environ.get(JOBS_VARIABLE), os.environ.get(SCHEDULER_VARIABLE)
+    if jobs or scheduler:
+        stack = ExitStack()
+        stack.enter_context(workers(jobs=int(jobs) if jobs else None, scheduler=scheduler))
+        atexit.register(stack.close)

@@ -8,9 +8,11 @@ from qecrepro.gates import transversal_gates
 BUILT_IN = ["five-qubit", "steane", "shor-z", "shor-x", "surface-17"]
 # Signs, a Y in a generator, and logical operators that have to be found.
 ODD_CODE = qr.StabilizerCode(["-YYZI", "ZZII", "-IIZZ"])
+# An [[11,1,5]] code: of the state whose stabilizers are the cyclic shifts of ZXIXIIXIIXIX, keep
+# those that leave the first qubit alone.
 ELEVEN_QUBITS = [
-    "ZZZZZZIIIII", "XXXXXXIIIII", "IIIZXYYYYXZ", "IIIXYZZZZYX", "ZYXIIIZYXII",
-    "XZYIIIXZYII", "IIIZYXXYZII", "IIIXZYZXYII", "ZXYIIIZZZXY", "YZXIIIYYYZX",
+    "IIIIIXYXXYX", "IIIIXYXXYXI", "IIIXYIZZIYX", "IIIYIYYZIXY", "IIXIIIZYZYZ",
+    "IIYIYYZIXYI", "IXIIIYIYZXX", "IYIIYIIZZZZ", "XIIIYIYZXXI", "YIIIIYXIZYY",
 ]  # fmt: skip
 
 

@@ -150,14 +150,24 @@ def coefficients(code):
 def double_sum(code, ptm):
     """Each syndrome's PTM under the symmetric decoder, for one channel on every qubit."""
     letters, alpha, beta = coefficients(code)
+    blocks = np.empty((alpha.shape[1], 4, 4))
+    for a, b in np.ndindex(4, 4):
+        factors = (ptm[np.ix_(nu, mu)] for nu, mu in zip(letters[a].T, letters[b].T, strict=True))
+        blocks[:, a, b] = beta[a] @ (reduce(np.multiply, factors) @ alpha[b])
+    return blocks / alpha.shape[1]
+
+
+def tuned_double_sum(code, ptm):
+    """The same, with all 16 entries in one array and cheaper indexing."""
+    letters, alpha, beta = coefficients(code)
     rows = letters.reshape(-1, letters.shape[-1]).T
     products = reduce(np.multiply, (ptm[qubit][:, qubit] for qubit in rows))
     inner = np.einsum("sbt,bt->sb", products.reshape(-1, *alpha.shape), alpha)
     return (beta @ inner.reshape(4, -1, 4)).transpose(1, 0, 2) / alpha.shape[1]
 
 
-def plain_optimized(code, ptm, gates):
-    blocks = double_sum(code, ptm)
+def plain_optimized(code, ptm, gates, method=tuned_double_sum):
+    blocks = method(code, ptm)
     return (gates[np.einsum("lab,sba->sl", gates, blocks).argmax(axis=1)] @ blocks).sum(axis=0)
 
 
@@ -197,9 +207,12 @@ def precise_blocks(code, ptm):
 
 def precise_level(code, ptm, gates=None, table=None):
     """One level in mpmath: the best of `gates`, or the PTM that `table` gives each syndrome."""
-    blocks, class_of = precise_blocks(code, ptm)
+    return precise_decode(*precise_blocks(code, ptm), gates, table)
+
+
+def precise_decode(blocks, class_of, gates=None, table=None):
     if table is None:
-        gates = np.array([np.eye(4)] if gates is None else gates).astype(int).astype(object)
+        gates = gates.astype(int).astype(object)
         best = {}
         for s, block in blocks.items():
             traces = (gates * block.T).sum(axis=(1, 2))
