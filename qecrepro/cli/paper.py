@@ -7,6 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from ..parallel import JOBS_VARIABLE, SCHEDULER_VARIABLE, workers
 from ..reproduce import catalog, parameters
 from ..staging import staging
 
@@ -26,6 +27,8 @@ def add_commands(commands: Any) -> None:
     add("--out", type=Path, metavar="DIR",
         help="default: figures, or figures-draft with --quick or -p")  # fmt: skip
     add("--executed", type=Path, metavar="DIR", help="also write the executed notebooks into DIR")
+    add("--jobs", type=int, metavar="N", help="processes for a sweep; default: one a core")
+    add("--scheduler", metavar="ADDRESS", help="run the sweeps on this Dask cluster")
 
     command = commands.add_parser("verify", help="compute a verdict for each claim of the paper")
     command.set_defaults(run=_verify)
@@ -52,24 +55,34 @@ def _reproduce(options: Namespace) -> int:
         with staging(options.executed):
             pass  # fail now if the folder cannot be written
 
-    from ..reproduce.runner import run
+    with workers(jobs=options.jobs, scheduler=options.scheduler):
+        from ..reproduce.runner import run
 
-    failed = run(list(zip(notebooks, changes, strict=True)), out, options.executed, {}, 2)
-    moved = False
-    if not (options.names or draft):
-        from ..replication import report
-
-        print("Computing the claims for REPLICATION.md", flush=True)
-        records = report.verify()
-        with staging(out) as scratch:
-            (scratch / "REPLICATION.md").write_text(report.as_markdown(records), "utf-8")
-        print(report.counts([record["verdict"] for record in records]))
-        moved = _moved(records)
+        variables = {JOBS_VARIABLE: options.jobs, SCHEDULER_VARIABLE: options.scheduler}
+        failed = run(
+            list(zip(notebooks, changes, strict=True)),
+            out,
+            options.executed,
+            {name: str(value) for name, value in variables.items() if value},
+            at_once=1 if options.jobs == 1 else 2,
+        )
+        moved = not (options.names or draft) and _write_report(out)
     written = f"{len(notebooks) - len(failed)} of {len(notebooks)} figures written to {out}"
     print(f"{written} in {time.perf_counter() - start:.0f} s")
     if failed:
         print(f"Failed, with any earlier files left as they were: {', '.join(failed)}")
     return bool(failed) or moved
+
+
+def _write_report(out: Path) -> bool:
+    from ..replication import report
+
+    print("Computing the claims for REPLICATION.md", flush=True)
+    records = report.verify()
+    with staging(out) as scratch:
+        (scratch / "REPLICATION.md").write_text(report.as_markdown(records), "utf-8")
+    print(report.counts([record["verdict"] for record in records]))
+    return _moved(records)
 
 
 def _verify(options: Namespace) -> int:

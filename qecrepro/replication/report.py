@@ -44,7 +44,7 @@ def verify(ids: Sequence[str] = ()) -> list[dict[str, Any]]:
     for claim in chosen:
         groups.setdefault(MEASUREMENTS[claim.id].__module__, []).append(claim.id)
     found: dict[str, Finding] = {}
-    for results in spread(_measure, list(groups.values()), heavy=not ids):
+    for results in spread(_measure, list(groups.values()), heavy=len(groups) > 1):
         found |= results
     return [_record(claim, found[claim.id]) for claim in chosen]
 
