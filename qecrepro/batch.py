@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from . import chi
+from . import chi, foreign
 from .arrays import Array, ComplexArray, FloatArray, quote
-from .channel import Channel
+from .channel import Channel, as_channel
 from .codes import StabilizerCode
 from .noise import CorrelatedNoise
 from .precision import Arithmetic
@@ -47,12 +46,13 @@ def flatten(
     q = np.zeros(())
     if isinstance(noise, CorrelatedNoise):
         q, noise = noise.q, noise.local
-    channels: list[Any] = list(noise) if isinstance(noise, list | tuple) else [noise]
-    if not all(isinstance(channel, Channel) for channel in channels):
+    given = noise if isinstance(noise, list | tuple) else [noise]
+    if not all(isinstance(each, Channel) or foreign.library(each) for each in given):
         raise ValueError(
             f"noise must be a Channel, a list with one Channel a qubit, or correlated noise; "
             f"got {quote(noise)}"
         )
+    channels = [as_channel(each) for each in given]
     if isinstance(noise, list | tuple) and len(channels) != code.n:
         raise ValueError(f"{code.name} has {code.n} qubits, got a list of {len(channels)} channels")
     if all(np.array_equal(other._chi, channels[0]._chi) for other in channels[1:]):

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import chi
-from .arrays import ComplexArray, FloatArray, complex_array, real_array
-from .paulis import MATRICES
+from . import chi, foreign
+from .arrays import ComplexArray, FloatArray, complex_array, quote, real_array
+from .diamond import diamond_distance
+from .paulis import LETTERS, MATRICES
 from .physical import physical_kraus, physical_ptm
+from .tables import html
 
 
 class Channel:
@@ -34,6 +36,8 @@ class Channel:
 
         A slightly unphysical matrix is projected onto the nearest channel, with a warning.
         """
+        if foreign.library(matrix):  # as an array it could be any other 4 x 4 representation
+            return as_channel(matrix)
         ptm = real_array("a PTM", matrix, -1e6, 1e6)
         if ptm.shape[-2:] != (4, 4):
             raise ValueError(f"a PTM must have shape (4, 4) or (..., 4, 4), got {ptm.shape}")
@@ -48,6 +52,10 @@ class Channel:
     @classmethod
     def from_kraus(cls, operators: ArrayLike) -> "Channel":
         """The channel sum_k K rho K†, from shape (..., k, 2, 2) or from one 2 x 2 unitary."""
+        if foreign.library(operators):
+            return as_channel(operators)
+        if isinstance(operators, list | tuple) and any(map(foreign.library, operators)):
+            operators = np.concatenate([foreign.matrices(each) for each in operators])
         kraus = complex_array("Kraus operators", operators)
         if kraus.shape[-2:] != (2, 2):
             raise ValueError(f"Kraus operators must have shape (..., k, 2, 2), got {kraus.shape}")
@@ -78,6 +86,12 @@ class Channel:
         value = chi.infidelity(self._chi)
         return value if self.shape else float(value)
 
+    @property
+    def diamond_distance(self) -> Any:
+        """Half the diamond norm of the difference from the identity, between 0 and 1."""
+        values = [diamond_distance(packed) for packed in self._chi.reshape(-1, 4, 4)]
+        return np.reshape(values, self.shape) if self.shape else values[0]
+
     def __getitem__(self, index: Any) -> "Channel":
         index = (*(index if isinstance(index, tuple) else (index,)), slice(None), slice(None))
         amplitudes = None if self._amplitudes is None else self._amplitudes[index]
@@ -87,3 +101,22 @@ class Channel:
         if self.shape:
             return f"<Channel array of shape {self.shape}>"
         return f"<Channel with infidelity {self.infidelity:.6g}>"
+
+    def _repr_html_(self) -> str | None:
+        if self.shape:
+            return None
+        rows = [
+            {"PTM": output} | dict(zip(LETTERS, (f"{x:.6g}" for x in row + 0.0), strict=True))
+            for output, row in zip(LETTERS, self.ptm, strict=True)
+        ]
+        return html(rows, f"Channel with infidelity {self.infidelity:.4g}")
+
+
+def as_channel(value: object) -> Channel:
+    """`value` as a Channel; it may be one of qiskit.quantum_info, or a QuTiP superoperator."""
+    if isinstance(value, Channel):
+        return value
+    if not foreign.library(value):
+        raise ValueError(f"expected a Channel, or one of Qiskit or QuTiP; got {quote(value)}")
+    matrices = foreign.matrices(value)
+    return Channel.from_ptm(matrices) if matrices.ndim == 2 else Channel.from_kraus(matrices)

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from .arrays import quote, unknown
 from .paulis import Pauli, span
+from .tables import html
 
 MAX_QUBITS = 11
 
@@ -106,6 +107,11 @@ class StabilizerCode:
     def __repr__(self) -> str:
         logicals = f"logical_x={self.logical_x!r}, logical_z={self.logical_z!r}"
         return f"StabilizerCode({list(self.generators)}, {logicals})"
+
+    def _repr_html_(self) -> str:
+        roles = [f"generator {j}" for j in range(1, self.n)] + ["logical X", "logical Z"]
+        rows = [{"": role, "operator": text} for role, text in zip(roles, self._key, strict=True)]
+        return html(rows, f"{self.name}: {self.n} qubits")
 
 
 def _independent(generators: Sequence[Pauli]) -> list[Pauli]:

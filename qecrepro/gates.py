@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .arrays import FloatArray, IntArray
+from .arrays import FloatArray, IntArray, quote
 from .codes import StabilizerCode
 from .paulis import LETTERS, Pauli
 from .recoveries import symmetric_recoveries
@@ -63,6 +63,22 @@ def transversal_gates(code: StabilizerCode) -> TransversalGates:
     return TransversalGates(
         [NAMES[i] for i in order], CLIFFORDS[order].astype(float), [found[i] for i in order]
     )
+
+
+def logical_gate(code: StabilizerCode, recovery: Pauli, names: tuple[str, ...]) -> int:
+    """Which of the code's gates, after the symmetric recovery, acts as `recovery` then `names`."""
+    extra = code._letter(recovery * symmetric_recoveries(code)[code._syndrome(recovery)])
+    ptm = _checked_action(code, names) @ CLIFFORDS[extra]
+    return transversal_gates(code).names.index(NAMES[_INDEX[ptm.tobytes()]])
+
+
+@lru_cache(maxsize=256)
+def _checked_action(code: StabilizerCode, names: tuple[str, ...]) -> IntArray:
+    if len(names) == code.n and set(names) <= set(NAMES):
+        gate = CLIFFORDS[[NAMES.index(name) for name in names]]
+        if all(_conjugate(gate, generator) in code._group for generator in code._generators):
+            return _logical_action(code, gate)
+    raise ValueError(f"{quote(' '.join(map(str, names)))} is not a transversal gate of the code")
 
 
 def _conjugate(gate: IntArray, pauli: Pauli) -> Pauli:

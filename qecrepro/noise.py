@@ -1,12 +1,13 @@
 """Noise models. Every parameter may be an array, and arrays broadcast as in NumPy."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import FloatArray, quote, real_array, whole_number
-from .channel import Channel
+from .channel import Channel, as_channel
 
 
 def pauli_channel(px: ArrayLike = 0, py: ArrayLike = 0, pz: ArrayLike = 0) -> Channel:
@@ -30,13 +31,38 @@ def depolarizing(p: ArrayLike) -> Channel:
 def amplitude_phase_damping(p: ArrayLike = 0, lam: ArrayLike = 0) -> Channel:
     """Decay with probability p, and phase damping that shrinks coherences by sqrt(1 - lam)."""
     p, lam = np.broadcast_arrays(real_array("p", p, 0, 1), real_array("lam", lam, 0, 1))
-    a, b = np.sqrt(1 - p), np.sqrt(1 - lam)
+    return _damping(p, lam, np.sqrt(1 - p), np.sqrt(1 - lam))
+
+
+def thermal(t1: ArrayLike, t2: ArrayLike, time: ArrayLike, excited: ArrayLike = 0) -> Channel:
+    """Idle for `time` with lifetimes t1 and t2, in one unit, towards the population `excited`.
+
+    A t2 above 2 t1 is impossible, and is clamped with a warning.
+    """
+    t1, t2 = real_array("t1", t1, 0), real_array("t2", t2, 0)
+    time, excited = real_array("time", time, 0), real_array("excited", excited, 0, 1)
+    if not (t1.all() and t2.all()):
+        raise ValueError(f"t1 and t2 must be positive, got {quote(t1)} and {quote(t2)}")
+    if (t2 > 2 * t1 * (1 + 1e-12)).any():
+        message = f"t2 = {quote(t2)} is above 2 t1 = {quote(2 * t1)}, and was clamped to it"
+        warnings.warn(message, stacklevel=2)
+    with np.errstate(over="ignore"):
+        decay, dephasing = time / t1, time / t2 * np.maximum(2 - t2 / t1, 0)
+    decay, dephasing, excited = np.broadcast_arrays(decay, dephasing, excited)
+    p, lam = -np.expm1(-decay), -np.expm1(-dephasing)
+    return _damping(p, lam, np.exp(-decay / 2), np.exp(-dephasing / 2), excited)
+
+
+def _damping(
+    p: FloatArray, lam: FloatArray, a: FloatArray, b: FloatArray, excited: FloatArray | int = 0
+) -> Channel:
+    """Amplitude and phase damping, given a = sqrt(1 - p) and b = sqrt(1 - lam) as well."""
     packed = np.zeros((*p.shape, 4, 4))
     packed[..., 0, 0] = (2 - p + 2 * a * b) / 4
     packed[..., 1, 1] = packed[..., 2, 2] = p / 4
     # (2 - p - 2ab) / 4, rearranged so that nothing cancels when p and lam are small.
     packed[..., 3, 3] = ((p / (1 + a)) ** 2 + 2 * a * lam / (1 + b)) / 4
-    packed[..., 0, 3] = packed[..., 2, 1] = p / 4
+    packed[..., 0, 3] = packed[..., 2, 1] = (1 - 2 * excited) * p / 4
     return Channel(_chi=packed)
 
 
@@ -76,18 +102,12 @@ def random_unitary(count: int, *, seed: int) -> Channel:
 def mixture(noise: Channel, other: Channel, *, weight: ArrayLike) -> Channel:
     """(1 - weight) noise + weight other: with a random unitary, the perturbation of Section IX."""
     f = real_array("weight", weight, 0, 1)[..., None, None]
-    return Channel(_chi=(1 - f) * _packed(noise) + f * _packed(other))
+    return Channel(_chi=(1 - f) * as_channel(noise)._chi + f * as_channel(other)._chi)
 
 
 def twirl(noise: Channel) -> Channel:
     """The Pauli twirl, which keeps only the diagonal of the PTM."""
-    return Channel(_chi=_packed(noise) * np.eye(4))
-
-
-def _packed(noise: object) -> FloatArray:
-    if not isinstance(noise, Channel):
-        raise ValueError(f"expected a Channel, got {quote(noise)}")
-    return noise._chi
+    return Channel(_chi=as_channel(noise)._chi * np.eye(4))
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,14 @@ NAMES = {
 # Okabe and Ito's colours. Each has its own marker, so that no curve is told by colour alone.
 _COLORS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9"]
 _MARKERS = "os^DvPX"
-_LINES = {"symmetric": (0, (4, 2)), "css": ":", "optimized-pauli": "-."}
+_LINES = {
+    "symmetric": (0, (4, 2)),
+    "css": ":",
+    "optimized": "-",
+    "optimized-pauli": "-.",
+    "optimized-all-ties": (0, (8, 2)),
+}
+_OTHER_LINE = (0, (5, 1, 1, 1, 1, 1))
 _STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
@@ -52,10 +59,10 @@ def look(series: int | str | None, decoder: str = "optimized") -> dict[str, Any]
     return {
         "color": "0.4" if series is None else _COLORS[index % len(_COLORS)],
         "marker": _MARKERS[index % len(_MARKERS)],
-        "linestyle": _LINES.get(decoder, "-"),
-        "markerfacecolor": "white" if decoder in _LINES else None,
+        "linestyle": _LINES.get(decoder, _OTHER_LINE),
+        "markerfacecolor": None if decoder == "optimized" else "white",
         # Staggered, so that curves which coincide still show their own markers.
-        "markevery": (0.02 + 0.017 * (index % 4) + 0.06 * (decoder in _LINES), 0.14),
+        "markevery": (0.02 + 0.017 * (index % 4) + 0.06 * (decoder != "optimized"), 0.14),
     }
 
 

@@ -1,8 +1,9 @@
-"""Rows of values as CSV, Markdown or aligned text."""
+"""Rows of values as CSV, Markdown, HTML or aligned text."""
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
 from typing import Any
 
 Rows = Sequence[Mapping[str, Any]]
@@ -28,6 +29,17 @@ def markdown(rows: Rows) -> str:
     lines = [list(rows[0]), ["---"] * len(rows[0]), *(row.values() for row in rows)]
     cells = [[str(cell).replace("|", r"\|") for cell in line] for line in lines]
     return "\n".join(f"| {' | '.join(line)} |" for line in cells)
+
+
+def html(rows: Rows, caption: str) -> str:
+    """The classes keep MathJax from typesetting a name that has dollar signs."""
+
+    def line(tag: str, cells: Iterable[Any]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(c))}</{tag}>" for c in cells) + "</tr>"
+
+    lines = [line("th", rows[0]), *(line("td", row.values()) for row in rows)]
+    head = f'<table class="tex2jax_ignore mathjax_ignore"><caption>{escape(caption)}</caption>'
+    return "\n".join([head, *lines, "</table>"])
 
 
 def aligned(rows: Rows) -> str:

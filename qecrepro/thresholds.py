@@ -15,6 +15,7 @@ from .correctability import reaches_target
 from .decoder import Decoder
 from .parallel import spread
 from .problem import Problem, pose
+from .tables import html
 
 RESOLUTION = 1e-4
 _SCAN_STEP = 0.01
@@ -31,6 +32,15 @@ class Threshold:
     value: Any  # equal to `upper` where nothing fails, and 0 where the first step does
     fails_anywhere: Any  # whether any parameter up to `upper` was found uncorrectable
     upper: float
+
+    def _repr_html_(self) -> str:
+        values, fails = np.ravel(self.value), np.ravel(self.fails_anywhere)
+        texts = [
+            f"{v:.4f}" if f else "nothing fails" for v, f in zip(values[:20], fails, strict=False)
+        ]
+        more = [f"and {len(values) - 20} more"] if len(values) > 20 else []
+        rows = [{"threshold": text} for text in texts + more or ["none"]]
+        return html(rows, f"Searched up to {self.upper:.5g}")
 
 
 def threshold(

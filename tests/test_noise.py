@@ -60,3 +60,38 @@ def test_random_unitaries_are_seeded_and_haar():
 def test_wrong_arguments(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_thermal_noise_solves_the_master_equation():
+    t1, t2, time, excited = 100, 60, 20, 0.2
+    lower = np.array([[0, 1], [0, 0]])
+    jumps = [(lower, (1 - excited) / t1), (lower.T, excited / t1), (Z, (1 / t2 - 0.5 / t1) / 2)]
+
+    def change(rho):
+        return sum(r * (j @ rho @ j.T - (j.T @ j @ rho + rho @ j.T @ j) / 2) for j, r in jumps)
+
+    generator = [[np.trace(p @ change(q)).real / 2 for q in plain.BASIS] for p in plain.BASIS]
+    expected = expm(time * np.array(generator))
+    assert_allclose(qr.thermal(t1, t2, time, excited).ptm, expected, atol=1e-14)
+
+
+@pytest.mark.parametrize("size", [1e-30, 1e-5, 0.3, 1])
+def test_diamond_distances_with_a_closed_form(size):
+    assert_allclose(qr.rotation(size, (1, 2, 3)).diamond_distance, np.sin(size), rtol=1e-8)
+    assert_allclose(qr.depolarizing(size).diamond_distance, size, rtol=1e-8)
+    assert_allclose(qr.amplitude_phase_damping(size).diamond_distance, size, rtol=1e-8)
+
+
+def test_the_diamond_distance_is_the_worst_case_over_entangled_inputs():
+    rng = np.random.default_rng(0)
+    kraus = plain.random_kraus(rng, strength=0.5)
+    states = rng.normal(size=(20_000, 4, 1)) + 1j * rng.normal(size=(20_000, 4, 1))
+    rho = states @ states.conj().swapaxes(1, 2) / (abs(states) ** 2).sum(axis=1, keepdims=True)
+    change = sum(np.kron(k, I) @ rho @ np.kron(k, I).conj().T for k in kraus) - rho
+    worst = np.abs(np.linalg.eigvalsh(change)).sum(axis=1).max() / 2
+    assert worst <= qr.Channel.from_kraus(kraus).diamond_distance < 1.002 * worst
+
+
+def test_display_in_jupyter():
+    assert "<td>0.9</td>" in qr.amplitude_phase_damping(0.1)._repr_html_()
+    assert "nothing fails" in qr.threshold("steane", qr.depolarizing, upper=0.01)._repr_html_()

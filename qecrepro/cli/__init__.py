@@ -9,7 +9,8 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from . import paper
+from ..files.text import printable
+from . import device, paper
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,16 +25,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     paper.add_commands(commands)
+    device.add_commands(commands)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy console has no Greek letters
         sys.stdout.reconfigure(errors="replace")
     # Being terminated should clean up just as Ctrl-C does.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+        # Warnings wait until the end, so that an error is the only line.
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
             options = parser.parse_args(arguments)
-            return int(options.run(options) or 0)
+            status = int(options.run(options) or 0)
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            _say(f"warning: {message}")
+        return status
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
@@ -48,4 +53,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _say(message: str) -> None:
-    print("qecrepro:", " ".join(message.split()), file=sys.stderr)
+    print("qecrepro:", printable(" ".join(message.split())), file=sys.stderr)

@@ -7,6 +7,8 @@ from typing import Any
 
 from ..arrays import quote, unknown
 from ..codes import BUILT_IN
+from ..files.generators import load_code
+from ..files.sources import read_content
 from ..problem import DECODERS, MAX_LEVELS
 from .catalog import Notebook
 
@@ -56,6 +58,12 @@ def changes(
 
 def _parse(name: str, text: str, default: Any) -> Any:
     """`text` as a value of the type of `default`. A list is JSON, or separated by commas."""
+    if name == "noise":
+        read_content(text)
+    if name == "code" and not default:  # where the code is optional, it may be a file too
+        if text:
+            load_code(text)
+        return text
     if not isinstance(default, list):
         return _scalar(name, text, type(default))
     try:

@@ -1,0 +1,137 @@
+"""Compare codes and decoders under one noise, for `qecrepro analyze` and its notebook."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .arrays import whole_number
+from .codes import BUILT_IN, StabilizerCode, get_code
+from .concatenation import logical_channels
+from .decoder import Decoder
+from .files.sources import Source
+from .problem import MAX_LEVELS, pose
+from .tables import Rows
+from .thresholds import is_correctable
+
+if TYPE_CHECKING:
+    from .plotting import Figure
+
+Decoders = Mapping[str, str | Decoder]  # by the name to report
+_UNCONCATENATED = "surface-17"
+
+
+def analyze(
+    source: Source, codes: Sequence[StabilizerCode], decoders: Decoders, levels: int
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """A record for each code, decoder and level, best first, and remarks on what was assumed.
+
+    With no codes, it takes the built-in ones that the noise fits.
+    """
+    levels = whole_number("levels", levels, 1, MAX_LEVELS)
+    ranking, remarks = not codes, []
+    if ranking:
+        built_in = list(map(get_code, BUILT_IN))
+        codes = [code for code in built_in if source.fits(code.n)]
+        if not codes:
+            raise ValueError(
+                f"no built-in code (5, 7 or 9 qubits) fits the qubits of {source.name}"
+            )
+        if left_out := [code.name for code in built_in if code not in codes]:
+            remarks.append(f"left out, as the noise does not fit their size: {', '.join(left_out)}")
+    noises = {n: source.on(n) for n in sorted({code.n for code in codes})}
+    remarks += [remark for n in noises for remark in source.remarks(n)]
+
+    cases = [
+        (code, name, decoder)
+        for code, (name, decoder) in product(codes, decoders.items())
+        if not (ranking and (code.name, decoder) == ("five-qubit", "css"))
+    ]
+    if not cases:
+        raise ValueError("decoder 'css' needs a CSS code, and only the five-qubit code fits")
+    for code, _, decoder in cases:
+        pose(code, noises[code.n], decoder)  # refuse a mismatch before any long computation
+    physical = {n: _physical(source, n, noise) for n, noise in noises.items()}
+
+    results = []
+    for code, name, decoder in cases:
+        noise, single = noises[code.n], ranking and code.name == _UNCONCATENATED
+        channels = logical_channels(code, noise, decoder, 1 if single else levels)
+        shared = physical[code.n] | {
+            "correctable": None if single else is_correctable(code, noise, decoder),
+            "logical_x": code.logical_x,
+            "logical_z": code.logical_z,
+        }
+        results.append(
+            [
+                {"code": code.name, "decoder": name, "level": level}
+                | {"infidelity": channel.infidelity, "diamond_distance": channel.diamond_distance}
+                | shared
+                for level, channel in enumerate(channels, start=1)
+            ]
+        )
+    # Rounding must not order equal results. Where the last levels are equal, earlier ones decide.
+    results.sort(key=lambda rs: (-len(rs), [float(f"{r['infidelity']:.6e}") for r in rs[::-1]]))
+    return [record for records in results for record in records], remarks
+
+
+def _physical(source: Source, n: int, noise: Any) -> dict[str, Any]:
+    channels = noise if isinstance(noise, list) else [noise]
+    return {
+        "physical_infidelity": float(np.mean([c.infidelity for c in channels])),
+        "physical_diamond_distance": float(np.mean([c.diamond_distance for c in channels])),
+        "qubits": source.used(n) or None,
+    }
+
+
+def _by_case(records: Rows) -> dict[tuple[str, str], list[Mapping[str, Any]]]:
+    cases: dict[tuple[str, str], list[Mapping[str, Any]]] = {}
+    for record in records:
+        cases.setdefault((record["code"], record["decoder"]), []).append(record)
+    return cases
+
+
+def _with_physical(levels: Rows, measure: str) -> list[float]:
+    return [levels[0][f"physical_{measure}"], *(record[measure] for record in levels)]
+
+
+def summary(records: Rows, measure: str) -> list[dict[str, str]]:
+    """A row for each code and decoder, with "infidelity" or "diamond_distance" at each level."""
+    columns = ["physical", *(f"level {n + 1}" for n in range(max(r["level"] for r in records)))]
+    rows = []
+    for (code, decoder), levels in _by_case(records).items():
+        values = [f"{value:.3e}" for value in _with_physical(levels, measure)]
+        row = {"code": code, "decoder": decoder}
+        row |= dict(zip(columns, values + ["-"] * len(columns), strict=False))
+        verdict = {True: "yes", False: "no", None: "-"}[levels[0]["correctable"]]
+        rows.append(row | ({"correctable": verdict} if measure == "infidelity" else {}))
+    return rows
+
+
+def draw(records: Rows) -> "Figure":
+    """Infidelity and diamond distance against the level, where level 0 is the physical qubit."""
+    from .plotting import NAMES, Figure, look, plain
+
+    cases = _by_case(records)
+    own = sorted({code for code, _ in cases} - set(NAMES))
+    figure = Figure("ab", height=3.4 + 0.2 * np.ceil(len(cases) / 3))
+    for panel, measure in zip("ab", ("infidelity", "diamond_distance"), strict=True):
+        for (code, decoder), levels in cases.items():
+            series = code if code in NAMES else len(NAMES) + own.index(code)
+            style = look(series, decoder) | {"markevery": None}
+            label, values = (
+                plain(f"{NAMES.get(code, code)}, {decoder}"),
+                _with_physical(levels, measure),
+            )
+            columns = {"level": np.arange(len(values)), measure: values}
+            figure.line(panel, label, style, code=code, decoder=decoder, **columns)
+        title = measure.replace("_", " ")
+        figure.label(panel, title, "level (0: physical qubit)", title, xmargin=0.04)
+        figure[panel].locator_params(axis="x", integer=True)
+        if any(record[f"physical_{measure}"] > 0 for record in records):
+            figure[panel].set_yscale("log", nonpositive="mask")
+    lines = figure["a"].get_lines()
+    labels = [str(line.get_label()) for line in lines]
+    figure.sheet.legend(lines, labels, loc="outside lower center", ncols=3)
+    return figure

@@ -1,0 +1,78 @@
+"""A user's noise with one parameter left free, in the form that a threshold search needs."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..arrays import unknown
+from ..noise import thermal
+from .calibration import Calibration
+from .matrices import Channels
+from .models import TIMES, Model
+from .sources import Source
+from .text import naming
+
+
+@dataclass(frozen=True)
+class Family:
+    """The search runs over x from 0 to `upper`, and the noise must grow with x.
+
+    The parameter is scale * x, or scale / x for a lifetime.
+    """
+
+    name: str
+    make: Callable[[float], Channels]
+    upper: float = 1.0
+    scale: float = 1.0
+
+    @property
+    def inverse(self) -> bool:
+        return self.name in ("t1", "t2")
+
+    def parameter(self, x: float) -> float | None:
+        if self.inverse:
+            return self.scale / x if x else None
+        return self.scale * x
+
+    def noise(self, x: float) -> Channels:
+        # Somewhere along a scan of T1 or T2, T2 is bound to be clamped.
+        with warnings.catch_warnings(action="ignore" if self.inverse else None):
+            return self.make(self.parameter(x) or 0)
+
+    def text(self, value: float | None) -> str:
+        return f"{value:.4g} s" if self.name in TIMES else f"{value:.4f}"
+
+
+def family(source: Source, name: str, n: int) -> Family:
+    name, content = name.lower().replace("lambda", "lam"), source.content
+    if isinstance(content, Calibration):
+        if name != "time":
+            raise unknown("parameter of a calibration table", name, ["time"])
+        used = source.used(n)
+        with naming(source.name):
+            times = content.times(used)
+        longest = max(map(min, times))
+        return Family(name, lambda t: [thermal(*pair, t) for pair in times], 3, longest)
+    if not isinstance(content, Model):
+        raise ValueError(f"{source.name} is a fixed channel with no parameter to vary; use a model")
+    free = [parameter for parameter in content.parameters if parameter != "axis"]
+    if name not in free:
+        raise unknown(f"parameter of {content.name}", name, free)
+
+    def make(value: float) -> Channels:
+        return content.channel(**{name: value})
+
+    others = {key: value for key, value in content.values.items() if key != name}
+    if name in TIMES:
+        with warnings.catch_warnings(action="ignore"):
+            make(1)  # the other two times must be there, and valid
+        if name == "time":
+            return Family(name, make, 3, min(others["t1"], 2 * others["t2"]))
+        if not others["time"]:
+            raise ValueError(f"with time=0 there is no noise, whatever {name} is")
+        return Family(name, make, 3, others["time"])
+    if content.name == "pauli":
+        make(0)
+        return Family(name, make, max(1 - sum(others.values()), 1e-16))
+    return Family(name, make, math.pi / 2 if name == "theta" else 1)

@@ -1,0 +1,96 @@
+"""From a file to clean text, whatever program saved it."""
+
+import codecs
+import json
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..arrays import quote
+
+FilePath = str | os.PathLike[str]
+MAX_BYTES = 2_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Word processors' dashes, quotes and invisible marks. A superscript must not pass for a digit.
+_TYPOGRAPHY = (
+    dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
+    | dict.fromkeys(map(ord, "\u201c\u201d"), '"')
+    | dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"), "")
+    | dict.fromkeys(map(ord, "⁰¹²³⁴⁵⁶⁷⁸⁹"), "^")
+)
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put the file, line or qubit in front of any error inside the block."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
+def read_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise ValueError(f"cannot be read ({error.strerror})") from None
+    if len(data) > limit:
+        raise ValueError(f"the file is too large; the limit is {limit // 10**6} MB")
+    if not data.strip():
+        raise ValueError("the file is empty")
+    return data
+
+
+def decode(data: bytes) -> str:
+    """The text, with Unix line ends and plain punctuation."""
+    if data.startswith(b"PK\x03\x04"):
+        raise ValueError(
+            "this is a workbook or an archive; save the table as CSV, an array as .npy"
+        )
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data.count(0) > len(data) / 4:  # UTF-16 without its mark
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # Numbers and Pauli letters are the same in every legacy code page.
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    if re.search(r"[\x00-\x08]", text):
+        raise ValueError("this is not a text file")
+    return clean("\n".join(text.splitlines()))
+
+
+def clean(text: str) -> str:
+    return unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY))
+
+
+def printable(name: str) -> str:
+    """A name from a file, without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in name)
+
+
+def parse_json(text: str) -> Any:
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        seen = {}
+        for key, value in pairs:
+            if key.strip().lower() in seen:
+                raise ValueError(f"the key {quote(key)} appears twice")
+            seen[key.strip().lower()] = value
+        return seen
+
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"not valid JSON at line {error.lineno}: {error.msg}") from None
+    except RecursionError:
+        raise ValueError("the JSON is nested too deeply") from None

@@ -1,0 +1,61 @@
+"""Objects of Qiskit, QuTiP and Stim. The channel is not unital, so a transposition would show."""
+
+import subprocess
+import sys
+
+import numpy as np
+import plain
+import pytest
+import qutip
+import stim
+from numpy.testing import assert_allclose
+from qiskit import quantum_info
+
+import qecrepro as qr
+
+KRAUS = plain.random_kraus(np.random.default_rng(6), strength=0.5)
+QISKIT = quantum_info.Kraus(list(KRAUS))
+QUTIP = qutip.kraus_to_super([qutip.Qobj(k) for k in KRAUS])
+FORMS = ["Kraus", "SuperOp", "Choi", "Chi", "PTM", "Stinespring"]
+
+
+@pytest.mark.parametrize(
+    "channel",
+    [
+        *(getattr(quantum_info, form)(QISKIT) for form in FORMS),
+        *(convert(QUTIP) for convert in (qutip.to_super, qutip.to_choi, qutip.to_chi)),
+    ],
+    ids=[*FORMS, "super", "choi", "chi"],
+)
+def test_every_representation(channel):
+    for convert in (qr.as_channel, qr.Channel.from_ptm, qr.Channel.from_kraus):
+        assert_allclose(convert(channel).ptm, plain.ptm_of(KRAUS), atol=1e-12)
+    expected = plain.double_sum(qr.get_code("five-qubit"), plain.ptm_of(KRAUS))
+    assert_allclose(qr.syndrome_ptms("five-qubit", channel, "symmetric"), expected, atol=1e-12)
+
+
+def test_a_list_of_qutip_kraus_operators():
+    assert_allclose(
+        qr.Channel.from_kraus(qutip.to_kraus(QUTIP)).ptm, plain.ptm_of(KRAUS), atol=1e-12
+    )
+
+
+@pytest.mark.parametrize("value", [QISKIT.tensor(QISKIT), qutip.basis(2, 0), qutip.qeye(4)])
+def test_what_is_not_a_channel_on_one_qubit(value):
+    with pytest.raises(ValueError, match="channel on one qubit"):
+        qr.as_channel(value)
+
+
+def test_stim_pauli_strings():
+    generators = [stim.PauliString("-ZZ_"), stim.PauliString("_ZZ")]
+    code = qr.StabilizerCode(generators, logical_x=stim.PauliString("XXX"))
+    assert code == qr.StabilizerCode(["-ZZI", "IZZ"])
+
+
+def test_the_physics_imports_no_optional_or_heavy_library():
+    heavy = {"qiskit", "qutip", "stim", "distributed", "matplotlib", "papermill", "sympy"}
+    program = (
+        "import sys, qecrepro as qr; qr.threshold('steane', qr.depolarizing);"
+        f"print(*{heavy} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == ""
