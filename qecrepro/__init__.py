@@ -19,6 +19,7 @@ from .noise import (
     twirl,
 )
 from .parallel import workers
+from .robust import robust_decoder
 from .thresholds import Threshold, is_correctable, threshold
 
 __all__ = [
@@ -40,6 +41,7 @@ __all__ = [
     "mixture",
     "pauli_channel",
     "random_unitary",
+    "robust_decoder",
     "rotation",
     "save_decoder",
     "syndrome_ptms",

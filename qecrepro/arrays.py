@@ -70,3 +70,10 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
 def slices(length: int, size: int) -> list[slice]:
     """Consecutive slices of at most `size` that cover range(length)."""
     return [slice(start, start + size) for start in range(0, length, size)]
+
+
+def group_equal(rows: Array) -> tuple[IntArray, IntArray]:
+    """The first of each set of equal rows, and for each row the number of its set."""
+    numbers: dict[bytes, int] = {}
+    which = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in rows])
+    return np.unique(which, return_index=True)[1], which

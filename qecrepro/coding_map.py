@@ -6,10 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from . import chi
-from .arrays import Array, FloatArray, IntArray
+from .arrays import Array, FloatArray, IntArray, group_equal
 from .codes import StabilizerCode
 from .direct_sum import direct_sum
-from .evaluation import group_equal
 from .gates import transversal_gates
 from .paulis import ETA, Pauli
 from .polynomial import compiled

@@ -1,25 +1,19 @@
 """The logical channel and the decoder of each level of a concatenated code."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from . import chi, ties
-from .arrays import Array, BoolArray, FloatArray, IntArray, slices, whole_number
+from .arrays import Array, BoolArray, FloatArray, slices, whole_number
 from .batch import Noise
 from .channel import Channel
 from .codes import Codes, StabilizerCode
-from .coding_map import Blocks
 from .decoder import Decoder
-from .gates import transversal_gates
-from .greedy import TIE
+from .levels import Level, read_channels, read_syndromes, read_tables, run
 from .parallel import spread
-from .precision import Arithmetic, resolve
+from .precision import resolve
 from .problem import MAX_LEVELS, Problem, pose
-
-RELATIVE_ERROR = 1e-6
 
 
 def logical_channels(
@@ -37,8 +31,8 @@ def logical_channels(
     ['6.665e-08', '6.664e-14', '6.661e-26']
     """
     problem, shape = pose(code, noise, decoder)
-    levels = _levels(code, decoder, levels)
-    packed = _solve(_channels, problem, levels, np.empty((len(problem), levels, 4, 4)))
+    levels = level_count(code, decoder, levels)
+    packed = _solve(read_channels, problem, levels, np.empty((len(problem), levels, 4, 4)))
     return [Channel(_chi=packed[:, level].reshape(*shape, 4, 4)) for level in range(levels)]
 
 
@@ -47,9 +41,16 @@ def find_decoder(
 ) -> Decoder:
     """The lookup tables that `logical_channels` uses for the same arguments."""
     problem, shape = pose(code, noise, decoder)
-    codes = [problem.code(level) for level in range(_levels(code, decoder, levels))]
-    ends = np.cumsum([len(c._group) for c in codes])
-    tables = _solve(_tables, problem, len(codes), np.empty((len(problem), ends[-1]), np.uint8))
+    levels = level_count(code, decoder, levels)
+    syndromes = sum(len(problem.code(level)._group) for level in range(levels))
+    tables = _solve(read_tables, problem, levels, np.empty((len(problem), syndromes), np.uint8))
+    return unpack_tables(problem, levels, tables, shape)
+
+
+def unpack_tables(problem: Problem, levels: int, tables: Array, shape: tuple[int, ...]) -> Decoder:
+    """The decoder whose levels stand side by side in each row of `tables`."""
+    codes = [problem.code(level) for level in range(levels)]
+    ends = np.cumsum([len(code._group) for code in codes])
     return Decoder(_codes=codes, _tables=np.split(tables.reshape(*shape, ends[-1]), ends[:-1], -1))
 
 
@@ -63,10 +64,12 @@ def syndrome_ptms(
     """
     problem, shape = pose(code, noise, decoder)
     each = (len(problem.code(0)._group), 4, 4)
-    return _solve(_syndromes, problem, 1, np.empty((len(problem), *each))).reshape(*shape, *each)
+    return _solve(read_syndromes, problem, 1, np.empty((len(problem), *each))).reshape(
+        *shape, *each
+    )
 
 
-def _levels(code: Codes, decoder: str | Decoder, levels: int | None) -> int:
+def level_count(code: Codes, decoder: str | Decoder, levels: int | None) -> int:
     limits = {"the list of codes": len(code)} if isinstance(code, list | tuple) else {}
     if isinstance(decoder, Decoder):
         limits["the decoder"] = decoder.levels
@@ -79,69 +82,7 @@ def _levels(code: Codes, decoder: str | Decoder, levels: int | None) -> int:
     return levels
 
 
-@dataclass(frozen=True)
-class _Level:
-    problem: Problem
-    number: int
-    blocks: Blocks
-    packed: Array
-    error: Array  # for each row, a bound on the absolute rounding error of any entry
-
-    @property
-    def table(self) -> IntArray:
-        return self.problem.table(self.number, self.blocks)
-
-    @property
-    def doubt(self) -> BoolArray:
-        floor = np.maximum(chi.infidelity(self.packed), np.finfo(float).tiny)
-        return self.error > RELATIVE_ERROR * floor
-
-    def too_rare(self, accuracy: float) -> BoolArray:
-        """The classes whose matrix is not known to this fraction of their probability."""
-        return self.error[:, None] > accuracy * self.blocks.matrices[..., 0, 0]
-
-
-def _run(problem: Problem, levels: int, arithmetic: Arithmetic) -> Iterator[_Level]:
-    if problem.decoder == "optimized-all-ties":
-        found = [
-            ties.best_tables(problem[row], levels, arithmetic) for row in slices(len(problem), 1)
-        ]
-        problem = replace(problem, tables=tuple(map(np.stack, zip(*found, strict=True))))
-    below, error = problem.noise.packed[:, 0], np.zeros(len(problem))
-    for level in range(levels):
-        blocks = problem.blocks(level, below, arithmetic)
-        packed = problem.decode(level, blocks)
-        # A polynomial of degree n multiplies both absolute and relative errors by at most n.
-        rarest = below.diagonal(axis1=-2, axis2=-1).min(axis=-1) + arithmetic.resolution
-        gain = blocks.code.n * np.minimum(1, chi.infidelity(packed) / rarest)
-        below, error = packed, error * gain + arithmetic.resolution
-        yield _Level(problem, level, blocks, packed, error)
-
-
-def _channels(levels: Iterator[_Level]) -> tuple[Array, BoolArray]:
-    packed, doubt = zip(
-        *((level.packed.astype(float), level.doubt) for level in levels), strict=True
-    )
-    return np.stack(packed, axis=1), np.any(doubt, axis=0)
-
-
-def _tables(levels: Iterator[_Level]) -> tuple[Array, BoolArray]:
-    tables, doubt = [], []
-    for level in levels:
-        tables.append(level.table)
-        unresolved = level.too_rare(TIE) & level.problem.is_open(level.blocks)
-        doubt.append(level.doubt | unresolved.any(axis=-1))
-    return np.concatenate(tables, axis=-1), np.any(doubt, axis=0)
-
-
-def _syndromes(levels: Iterator[_Level]) -> tuple[Array, BoolArray]:
-    (level,) = levels
-    gates = transversal_gates(level.blocks.code).ptms[level.table]
-    matrices = level.blocks.matrices.astype(float)[:, level.blocks.class_of]
-    return gates @ matrices, np.asarray(level.too_rare(TIE).any(axis=-1))
-
-
-_Reader = Callable[[Iterator[_Level]], tuple[Array, BoolArray]]
+_Reader = Callable[[Iterator[Level]], tuple[Array, BoolArray]]
 
 
 def _solve(read: _Reader, problem: Problem, levels: int, out: Array) -> Array:
@@ -154,4 +95,4 @@ def _solve(read: _Reader, problem: Problem, levels: int, out: Array) -> Array:
 
 
 def _solve_chunk(read: _Reader, levels: int, problem: Problem) -> Array:
-    return resolve(lambda rows, bits: read(_run(problem[rows], levels, bits)), len(problem))
+    return resolve(lambda rows, bits: read(run(problem[rows], levels, bits)), len(problem))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arrays import Array, IntArray, slices
+from .arrays import Array, IntArray, group_equal, slices
 
 # Once a block this large has been freed, glibc recycles smaller ones where it would map fresh
 # pages for each temporary. The page faults otherwise take more time than the arithmetic.
@@ -51,13 +51,6 @@ def _up_to_sign(coefficients: IntArray) -> tuple[Array, IntArray, IntArray]:
     signed = columns * signs[:, None]
     members, which = group_equal(signed)
     return signed[members].astype(float), which, signs[:, None]
-
-
-def group_equal(rows: IntArray) -> tuple[IntArray, IntArray]:
-    """The first of each set of equal rows, and for each row the number of its set."""
-    numbers: dict[bytes, int] = {}
-    which = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in rows])
-    return np.unique(which, return_index=True)[1], which
 
 
 def _combine(coefficients: Array, values: Array) -> Array:

@@ -30,6 +30,7 @@ _LINES = {
     "optimized": "-",
     "optimized-pauli": "-.",
     "optimized-all-ties": (0, (8, 2)),
+    "lookahead": (0, (1, 1)),
 }
 _OTHER_LINE = (0, (5, 1, 1, 1, 1, 1))
 _STYLE: dict[Any, Any] = {

@@ -14,9 +14,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from .arrays import Array, IntArray
+from .arrays import Array, IntArray, group_equal
 from .codes import StabilizerCode
-from .evaluation import Evaluator, group_equal
+from .evaluation import Evaluator
 from .paulis import ETA
 from .recoveries import symmetric_recoveries
 

@@ -13,7 +13,7 @@ from .greedy import best_gates
 from .precision import Arithmetic
 from .recoveries import css_table
 
-DECODERS = ("symmetric", "css", "optimized", "optimized-pauli", "optimized-all-ties")
+DECODERS = ("symmetric", "css", "optimized", "optimized-pauli", "optimized-all-ties", "lookahead")
 # How many of a code's gates each greedy decoder may choose from.
 _GATES = {"symmetric": 1, "optimized-pauli": 4, "optimized": None}
 MAX_LEVELS = 50

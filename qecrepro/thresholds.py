@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from . import ties
 from .arrays import BoolArray, FloatArray, IntArray, quote, real_array, slices
 from .batch import Noise, join
 from .codes import Codes
 from .correctability import reaches_target
 from .decoder import Decoder
+from .levels import SEARCHES
 from .parallel import spread
 from .problem import Problem, pose
 from .tables import html
@@ -22,7 +22,6 @@ _SCAN_STEP = 0.01
 _PROBES_A_ROUND = 20
 _MAX_CHANNELS_A_ROUND = 2**17
 _ROWS_A_TASK = 512
-_SEARCHES = {"optimized-all-ties": ties.can_correct}
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +78,7 @@ def threshold(
                 raise ValueError(f"noise changed its array shape from {shape} to {posed_shape}")
             batches.append(posed.noise[rows])
         tasks = []
-        for chunk in slices(len(rows), 1 if problem.decoder in _SEARCHES else _ROWS_A_TASK):
+        for chunk in slices(len(rows), 1 if problem.decoder in SEARCHES else _ROWS_A_TASK):
             members = problem[np.tile(rows[chunk], len(probes))]
             noises = join([batch[chunk] for batch in batches])
             tasks.append((replace(members, noise=noises), len(probes)))
@@ -137,7 +136,7 @@ def _first_failure(task: tuple[Problem, int]) -> IntArray:
     passed = np.zeros(index.shape[1], dtype=np.intp)
     rows, done = np.arange(len(passed)), 0
     # Small batches cost little more than one channel, so they try several probes at once.
-    cheap = problem.decoder not in _SEARCHES and max(code.n for code in problem.codes) <= 9
+    cheap = problem.decoder not in SEARCHES and max(code.n for code in problem.codes) <= 9
     while len(rows) and done < probes:
         group = index[done : done + (max(1, 256 // len(rows)) if cheap else 1), rows]
         streaks = _correctable(problem[group.ravel()]).reshape(group.shape).cumprod(axis=0)
@@ -147,12 +146,12 @@ def _first_failure(task: tuple[Problem, int]) -> IntArray:
 
 
 def _correctable(problem: Problem) -> BoolArray:
-    search = _SEARCHES.get(problem.decoder)
+    search = SEARCHES.get(problem.decoder)
     greedy = replace(problem, decoder="optimized") if search else problem
     verdicts = np.zeros(len(problem), dtype=bool)
     for rows in slices(len(problem), problem.chunk_size):
         verdicts[rows] = reaches_target(greedy[rows])
     if search:
         for row in np.flatnonzero(~verdicts):
-            verdicts[row] = search(problem[row : row + 1])
+            verdicts[row] = search.can_correct(problem[row : row + 1])
     return verdicts

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from . import chi
-from .arrays import Array, IntArray
+from .arrays import Array, FloatArray, IntArray, group_equal
 from .coding_map import Blocks
 from .correctability import is_corrected, is_hopeless
 from .gates import transversal_gates
@@ -25,9 +25,7 @@ def best_tables(problem: Problem, levels: int, arithmetic: Arithmetic) -> list[I
         blocks = problem.blocks(level, packed, arithmetic)
         parents, choices, packed = _branch(blocks, is_hopeless(packed) & (level > 0))
         tables = [*(table[parents] for table in tables), choices[:, blocks.class_of]]
-    infidelities = chi.infidelity(packed)
-    best = np.argmax(infidelities <= infidelities.min() * (1 + TIE))
-    return [table[best] for table in tables]
+    return [table[lowest(packed)] for table in tables]
 
 
 def can_correct(problem: Problem) -> bool:
@@ -43,11 +41,21 @@ def can_correct(problem: Problem) -> bool:
     return False
 
 
+def lowest(packed: Array) -> int:
+    """The first row that ties for the lowest infidelity."""
+    infidelities = chi.infidelity(packed)
+    return int(np.argmax(infidelities <= infidelities.min() * (1 + TIE)))
+
+
+def rounded(values: Array) -> FloatArray:
+    """To about nine digits, so that rounding errors do not tell equal values apart."""
+    mantissa, exponent = np.frexp(values.astype(float))
+    return np.ldexp(mantissa.round(9) + 0.0, exponent)
+
+
 def first_of_each(packed: Array) -> IntArray:
-    """The rows that do not repeat an earlier channel to about nine digits."""
-    mantissa, exponent = np.frexp(packed.astype(float).reshape(-1, 16))
-    rounded = np.ldexp(mantissa.round(9) + 0.0, exponent)
-    return np.sort(np.unique(rounded.view("V128"), return_index=True)[1])
+    """The rows that do not repeat an earlier channel."""
+    return group_equal(rounded(packed))[0]
 
 
 def _branch(blocks: Blocks, closed: Array) -> tuple[IntArray, IntArray, Array]:

@@ -7,6 +7,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .. import analysis
 from ..arrays import unknown
 from ..codes import BUILT_IN, StabilizerCode
@@ -17,6 +19,7 @@ from ..files.families import family
 from ..files.generators import load_code
 from ..files.sources import Source
 from ..problem import DECODERS
+from ..robust import robust_decoder
 from ..staging import staging
 from ..tables import aligned
 from ..thresholds import threshold
@@ -41,7 +44,8 @@ def add_commands(commands: Any) -> None:
     add("--decoder", default="optimized", metavar="D", help=f"{_DECODER}; default: optimized")
     add("--json", action="store_true", help="print one object")
 
-    add = _command(commands, "decoder", _decoder, "save a decoder's lookup tables").add_argument
+    summary = "save lookup tables; with several --noise, those best on average"
+    add = _command(commands, "decoder", _decoder, summary).add_argument
     add("--code", action="append", required=True, help=_CODE)
     add("--decoder", default="optimized", metavar="D", help=f"{_DECODER}; default: optimized")
     add("--levels", type=int, default=1, metavar="N", help="default: 1")
@@ -136,11 +140,15 @@ def _decoder(options: Namespace) -> None:
     decoders.suffix(options.out)
     _keep_inputs(options.out, options)
     code = load_code(_one(options, "code"))
-    source = Source.read(_one(options, "noise"), options.time, options.qubits)
-    noise = source.on(code.n)
-    found = find_decoder(code, noise, _load_decoder(options.decoder), options.levels)
-    channels = logical_channels(code, noise, found)
+    sources = Source.read_all(options.noise, options.time, options.qubits)
+    noises, decoder = [source.on(code.n) for source in sources], _load_decoder(options.decoder)
+    if len(noises) == 1:
+        found = find_decoder(code, noises[0], decoder, options.levels)
+    else:
+        found = robust_decoder(code, noises, options.decoder.lower(), options.levels)
+    each = [[c.infidelity for c in logical_channels(code, noise, found)] for noise in noises]
     decoders.save_decoder(found, options.out)
-    _remark(options, source.remarks(code.n), [code])
-    rows = [{"level": n, "infidelity": f"{c.infidelity:.6e}"} for n, c in enumerate(channels, 1)]
+    _remark(options, [remark for source in sources for remark in source.remarks(code.n)], [code])
+    column = "infidelity" if len(noises) == 1 else "mean infidelity"
+    rows = [{"level": n, column: f"{r:.6e}"} for n, r in enumerate(np.mean(each, axis=0), 1)]
     print(f"{aligned(rows)}\nSaved to {options.out}")

@@ -45,15 +45,26 @@ class Source:
     def read(
         cls, source: FilePath, time: str | None = None, qubits: Sequence[int | str] | None = None
     ) -> "Source":
-        if not isinstance(source, str | os.PathLike):
-            raise ValueError(f"expected a model or a file name, got {quote(source)}")
+        return cls.read_all([source], time, qubits)[0]
+
+    @classmethod
+    def read_all(
+        cls, sources: Sequence[FilePath], time: str | None, qubits: Sequence[int | str] | None
+    ) -> list["Source"]:
+        """A time and qubits serve the calibration tables among these, and must not go unused."""
+        for source in sources:
+            if not isinstance(source, str | os.PathLike):
+                raise ValueError(f"expected a model or a file name, got {quote(source)}")
         if isinstance(qubits, str):
             qubits = [qubit for qubit in re.split(r"[,;\s]+", qubits) if qubit]
-        content = read_content(os.fspath(source), time)
-        timed = isinstance(content, Model) and content.name == "thermal"
-        if not isinstance(content, Calibration) and (qubits or (time and not timed)):
-            raise ValueError(f"a time or qubits apply to a calibration table, and {source} is none")
-        return cls(os.fspath(source), content, time, [str(qubit) for qubit in qubits or []])
+        labels = [] if qubits is None else [str(qubit) for qubit in qubits]
+        names = [os.fspath(source) for source in sources]
+        contents = [(name, read_content(name, time)) for name in names]
+        tabled = any(isinstance(content, Calibration) for _, content in contents)
+        timed = any(isinstance(c, Model) and c.name == "thermal" for _, c in contents)
+        if not tabled and (labels or (time and not timed)):
+            raise ValueError("a time or qubits apply to a calibration table, and none was given")
+        return [cls(name, content, time, labels) for name, content in contents]
 
     def fits(self, n: int) -> bool:
         """Whether there is noise for a code of n qubits."""
