@@ -105,12 +105,14 @@ def unperturbed_is_lowest() -> Finding:
 
 @measures
 def damping_is_robust() -> Finding:
-    lam = np.linspace(0, 1, 51)[:, None]
-    losses = []
-    for seed in SEEDS:
-        *_, symmetric, trusting = _curves(
-            "steane", qr.amplitude_phase_damping(0.2, lam), lam / 10, seed
-        )
-        losses.append((trusting / symmetric).max())
-    evidence = f"the ratio is at most {max(losses):.4f} over {len(losses)} seeds"
-    return Finding(losses[0] < 1, evidence, choices=[loss < 1 for loss in losses])
+    # Finer where the model's decoder changes its table.
+    lam = np.union1d(np.linspace(0, 1, 51), np.linspace(0.2, 0.22, 11))
+    model = qr.amplitude_phase_damping(0.2, lam[:, None])
+    curves = np.array([_curves("steane", model, lam[:, None] / 10, seed) for seed in SEEDS])
+    losses = curves[:, 3] / curves[:, 2]
+    holds = (losses < 1).all(axis=1)
+    evidence = (
+        f"the ratio peaks at {losses[0].max():.4f} at λ = {lam[losses[0].argmax()]:.3f}, "
+        f"and stays below 1 for {holds.sum()} of {len(holds)} seeds"
+    )
+    return Finding(holds[0], evidence, choices=holds.tolist())
