@@ -66,7 +66,7 @@ def _reproduce(options: Namespace) -> int:
             {name: str(value) for name, value in variables.items() if value},
             at_once=1 if options.jobs == 1 else 2,
         )
-        moved = not (options.names or draft) and _write_report(out)
+        moved = not (options.names or draft or failed) and _write_report(out)
     written = f"{len(notebooks) - len(failed)} of {len(notebooks)} figures written to {out}"
     print(f"{written} in {time.perf_counter() - start:.0f} s")
     if failed:
