@@ -110,9 +110,9 @@ def damping_is_robust() -> Finding:
     model = qr.amplitude_phase_damping(0.2, lam[:, None])
     curves = np.array([_curves("steane", model, lam[:, None] / 10, seed) for seed in SEEDS])
     losses = curves[:, 3] / curves[:, 2]
-    holds = (losses < 1).all(axis=1)
+    holds = [bool(worst < 1) for worst in losses.max(axis=1)]
     evidence = (
         f"the ratio peaks at {losses[0].max():.4f} at λ = {lam[losses[0].argmax()]:.3f}, "
-        f"and stays below 1 for {holds.sum()} of {len(holds)} seeds"
+        f"and stays below 1 for {sum(holds)} of {len(holds)} seeds"
     )
-    return Finding(holds[0], evidence, choices=holds.tolist())
+    return Finding(holds[0], evidence, choices=holds)
