@@ -1,12 +1,13 @@
 """One level of error correction: the process matrix of each syndrome, and their sum."""
 
+import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from . import chi
-from .arrays import Array, FloatArray, IntArray, group_equal
+from .arrays import Array, BoolArray, FloatArray, IntArray, group_equal
 from .codes import StabilizerCode
 from .direct_sum import direct_sum
 from .gates import transversal_gates
@@ -14,6 +15,8 @@ from .paulis import ETA, Pauli
 from .polynomial import compiled
 from .precision import Arithmetic
 from .recoveries import symmetric_recoveries
+
+_MAX_QUBITS_IN_LONG_FLOATS = 9  # for 11, one direct sum would take over a minute and 3 GB
 
 
 @dataclass(frozen=True)
@@ -76,12 +79,37 @@ def next_blocks(code: StabilizerCode, packed: Array, arithmetic: Arithmetic) -> 
 
 
 def _by_direct_sum(code: StabilizerCode, ptms: Array, arithmetic: Arithmetic) -> Array:
-    packed = chi.from_ptm(ptms)
-    if arithmetic.is_long:
-        packed = chi.without_rounding(packed, arithmetic.resolution)
-    chis = np.broadcast_to(chi.unpack(packed.astype(float)), (len(ptms), code.n, 4, 4))
-    logical = direct_sum(code, chis)
-    return chi.to_ptm(arithmetic.array(chi.pack(logical.real, logical.imag)))
+    """Float64 keeps the relative precision of this sum, so long floats only serve if it cancels."""
+    packed = np.broadcast_to(chi.from_ptm(ptms), (len(ptms), code.n, 4, 4))
+    if not arithmetic.is_long:
+        return chi.to_ptm(direct_sum(code, packed))
+    packed = chi.without_rounding(packed, arithmetic.resolution)
+    rough = direct_sum(code, packed.astype(float))
+    logical = arithmetic.array(rough)
+    for row in np.flatnonzero(_cancels(code, packed.astype(float), rough)):
+        if code.n <= _MAX_QUBITS_IN_LONG_FLOATS:
+            logical[row] = arithmetic.array(direct_sum(code, packed[row, None])[0])
+        else:
+            warnings.warn(
+                f"this noise nearly cancels, and for {code.n} qubits its logical infidelity is "
+                "resolved only to about 1e-16 of that of the twirled noise",
+                stacklevel=2,
+            )
+    return chi.to_ptm(logical)
+
+
+def _cancels(code: StabilizerCode, packed: FloatArray, logical: FloatArray) -> BoolArray:
+    """The rows whose best gates leave far less error than the twirl, where nothing cancels."""
+
+    def after_best_pauli(logical: FloatArray) -> FloatArray:
+        return np.sort(logical.diagonal(axis1=-2, axis2=-1))[..., :3].sum(axis=-1)
+
+    ptms = chi.to_ptm(logical)
+    traces = np.einsum("lab,rsba->rsl", transversal_gates(code).ptms, ptms)
+    # The margin keeps the rounding of a trace from passing for a perfect recovery.
+    after_best_gate = ptms[..., 0, 0] * (1 + 1e-14) - traces.max(axis=-1) / 4
+    left = np.minimum(after_best_pauli(logical), after_best_gate).sum(axis=-1)
+    return left < 1e-5 * after_best_pauli(direct_sum(code, packed * np.eye(4))).sum(axis=-1)
 
 
 def _ring_pairs(code: StabilizerCode) -> IntArray:

@@ -15,6 +15,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from . import chi
 from .arrays import Array, BoolArray, ComplexArray, IntArray, slices
 from .codes import StabilizerCode
 from .paulis import Pauli, span
@@ -62,10 +63,13 @@ def _tables(code: StabilizerCode) -> _Tables:
     return _Tables(label, phase, np.where(swaps % 2, -1, 1), clearable, *final)
 
 
-def direct_sum(code: StabilizerCode, chis: Array) -> Array:
-    """The logical chi matrix of each syndrome: (rows, n, 4, 4) to (rows, syndromes, 4, 4)."""
-    chunks = slices(len(chis), max(1, 2**19 // 4 ** (code.n + 1)))
-    return np.concatenate([_sum(_tables(code), chis[rows]) for rows in chunks])
+def direct_sum(code: StabilizerCode, packed: Array) -> Array:
+    """The packed chi matrix of each syndrome: (rows, n, 4, 4) to (rows, syndromes, 4, 4)."""
+    chunks = slices(len(packed), max(1, 2**19 // 4 ** (code.n + 1)))
+    chis = np.concatenate([_sum(_tables(code), chi.unpack(packed[rows])) for rows in chunks])
+    if chis.dtype == object:  # NumPy leaves the parts of an object to the object
+        return chi.pack(*np.frompyfunc(lambda z: (z.real, z.imag), 1, 2)(chis))
+    return chi.pack(chis.real, chis.imag)
 
 
 def _sum(tables: _Tables, chis: Array) -> Array:

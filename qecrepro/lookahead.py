@@ -107,8 +107,8 @@ def _later_infidelity(
 
 def _twirled_level(code: StabilizerCode, packed: FloatArray) -> FloatArray:
     """A greedy level for the Pauli part alone, which is cheap and adds only positive terms."""
-    pauli = (packed * np.eye(4))[:, None].astype(complex)
-    classes = direct_sum(code, pauli.repeat(code.n, axis=1)).diagonal(axis1=2, axis2=3).real
+    pauli = (packed * np.eye(4))[:, None]
+    classes = direct_sum(code, pauli.repeat(code.n, axis=1)).diagonal(axis1=2, axis2=3)
     best = (classes >= (1 - TIE) * classes.max(axis=-1, keepdims=True)).argmax(axis=-1)
     corrected = np.take_along_axis(classes, np.arange(4) ^ best[..., None], axis=-1).sum(axis=1)
     return corrected[..., None] * np.eye(4)

@@ -69,6 +69,26 @@ def test_a_different_weak_channel_on_each_qubit():
     assert_allclose([first.infidelity, second.infidelity], [failure * 2 / 3, failure**2 * 20 / 3])
 
 
+@pytest.mark.parametrize(
+    ("name", "angle", "axis"), [("steane", np.pi / 4, "x"), ("five-qubit", np.pi / 3, (1, 1, 1))]
+)
+def test_a_different_channel_on_each_qubit_near_a_transversal_gate(name, angle, axis):
+    # The decoder undoes the gate for free, which leaves the small rotations.
+    small = 1e-7 * np.arange(1, qr.get_code(name).n + 1)
+    near, alone = (
+        qr.logical_channels(name, [qr.rotation(start + x, axis) for x in small], levels=2)
+        for start in (angle, 0)
+    )
+    assert 0 < alone[0].infidelity < 1e-20
+    assert_allclose([c.infidelity for c in near], [c.infidelity for c in alone], rtol=1e-6)
+
+
+def test_a_large_code_warns_where_its_sum_cancels():
+    repetition = qr.StabilizerCode(["I" * i + "ZZ" + "I" * (8 - i) for i in range(9)])
+    with pytest.warns(UserWarning, match="nearly cancels"):
+        qr.logical_channels(repetition, [qr.rotation(0.1 * (-1) ** q, "z") for q in range(10)])
+
+
 def test_the_gate_for_very_rare_syndromes():
     code = qr.get_code("five-qubit")
     decoder = qr.find_decoder(code, qr.rotation(0.01, "z"), levels=3)
