@@ -86,7 +86,8 @@ def _here(record: Mapping[str, Any]) -> str:
 
 def counts(verdicts: Sequence[str]) -> str:
     tally = Counter(verdicts)
-    return f"{len(verdicts)} claims: " + ", ".join(f"{tally[name]} {name}" for name in VERDICTS)
+    total = f"{len(verdicts)} claim{'s' * (len(verdicts) != 1)}"
+    return f"{total}: " + ", ".join(f"{tally[name]} {name}" for name in VERDICTS)
 
 
 def as_text(records: Rows) -> str:
