@@ -84,9 +84,10 @@ def _by_direct_sum(code: StabilizerCode, ptms: Array, arithmetic: Arithmetic) ->
     if not arithmetic.is_long:
         return chi.to_ptm(direct_sum(code, packed))
     packed = chi.without_rounding(packed, arithmetic.resolution)
-    rough = direct_sum(code, packed.astype(float))
+    floats = packed.astype(float)
+    rough = direct_sum(code, floats)
     logical = arithmetic.array(rough)
-    for row in np.flatnonzero(_cancels(code, packed.astype(float), rough)):
+    for row in np.flatnonzero(_cancels(code, floats, rough)):
         if code.n <= _MAX_QUBITS_IN_LONG_FLOATS:
             logical[row] = arithmetic.array(direct_sum(code, packed[row, None])[0])
         else:

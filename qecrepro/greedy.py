@@ -30,3 +30,12 @@ def best_gates(blocks: Blocks, count: int | None = None) -> BoolArray:
     traces = gates.swapaxes(-1, -2).reshape(-1, 16) @ matrices.reshape(-1, 16).T
     best = traces >= traces.max(axis=0) - tolerance.ravel()
     return best.T.reshape(*matrices.shape[:-2], len(gates))
+
+
+def after_best_paulis(probabilities: FloatArray) -> FloatArray:
+    """The same choice for Pauli noise, summed over syndromes: (..., syndromes, 4) to (..., 4).
+
+    The last axis holds the probabilities of logical I, X, Y and Z.
+    """
+    best = (probabilities >= (1 - TIE) * probabilities.max(axis=-1, keepdims=True)).argmax(axis=-1)
+    return np.take_along_axis(probabilities, np.arange(4) ^ best[..., None], axis=-1).sum(axis=-2)

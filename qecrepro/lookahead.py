@@ -18,7 +18,7 @@ from .coding_map import Blocks
 from .correctability import XI, is_corrected, is_hopeless
 from .direct_sum import direct_sum
 from .gates import transversal_gates
-from .greedy import TIE, best_gates, scaled
+from .greedy import after_best_paulis, best_gates, scaled
 from .polynomial import compiled
 from .precision import FLOAT64, Arithmetic
 from .problem import MAX_LEVELS, Problem
@@ -109,6 +109,4 @@ def _twirled_level(code: StabilizerCode, packed: FloatArray) -> FloatArray:
     """A greedy level for the Pauli part alone, which is cheap and adds only positive terms."""
     pauli = (packed * np.eye(4))[:, None]
     classes = direct_sum(code, pauli.repeat(code.n, axis=1)).diagonal(axis1=2, axis2=3)
-    best = (classes >= (1 - TIE) * classes.max(axis=-1, keepdims=True)).argmax(axis=-1)
-    corrected = np.take_along_axis(classes, np.arange(4) ^ best[..., None], axis=-1).sum(axis=1)
-    return corrected[..., None] * np.eye(4)
+    return after_best_paulis(classes)[..., None] * np.eye(4)

@@ -1,7 +1,6 @@
 """The commands for a researcher's own noise and codes."""
 
 import json
-import re
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -18,6 +17,7 @@ from ..files import decoders
 from ..files.families import family
 from ..files.generators import load_code
 from ..files.sources import Source
+from ..files.text import is_bare_name
 from ..problem import DECODERS
 from ..robust import robust_decoder
 from ..staging import staging
@@ -72,7 +72,7 @@ def _one(options: Namespace, name: str) -> str:
 def _load_decoder(name: str) -> str | Decoder:
     if name.lower() in DECODERS:
         return name.lower()
-    if re.fullmatch(r"[\w-]{,100}", name) and not Path(name).is_file():
+    if is_bare_name(name):
         raise unknown("decoder or file", name, DECODERS)
     return decoders.load_decoder(name)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from ..arrays import unknown
 from ..codes import BUILT_IN, StabilizerCode, get_code
 from ..paulis import Pauli
-from .text import FilePath, decode, naming, printable, read_bytes
+from .text import FilePath, decode, is_bare_name, naming, printable, read_bytes
 
 _LOGICAL = re.compile(
     r"(?:(?:logical|log|l)[ _-]?(?P<after>[xz])|(?P<before>[xz])[ _-]?(?:logical|bar|l))\b[\s:=,;]*"
@@ -24,7 +24,7 @@ def load_code(source: FilePath) -> StabilizerCode:
     name = os.fspath(source)
     if name.lower() in BUILT_IN:
         return get_code(name)
-    if re.fullmatch(r"[\w-]{,100}", name) and not Path(name).is_file():
+    if is_bare_name(name):
         raise unknown("code or file", name, BUILT_IN)
     with naming(name):
         generators: list[str] = []

@@ -38,6 +38,11 @@ def naming(place: object) -> Iterator[None]:
         raise ValueError(f"{place}: {error}") from None
 
 
+def is_bare_name(text: str) -> bool:
+    """Whether `text` is more likely a misspelled built-in name than a missing file."""
+    return bool(re.fullmatch(r"[\w-]{,100}", text)) and not Path(text).is_file()
+
+
 def read_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:
     try:
         with Path(path).open("rb") as file:

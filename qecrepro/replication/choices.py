@@ -15,6 +15,7 @@ from ..correctability import reaches_target
 from ..decoder import Decoder
 from ..greedy import best_gates
 from ..paulis import Pauli
+from ..polynomial import cosets
 from ..precision import FLOAT64
 from ..problem import Problem, pose
 from ..recoveries import symmetric_recoveries
@@ -30,9 +31,7 @@ def symmetric_decoders(name: str) -> list[Decoder]:
     """
     code = get_code(name)
     recoveries = symmetric_recoveries(code)
-    normalizer = np.array(
-        [(s * logical).letters for logical in code._logicals for s in code._group]
-    )
+    normalizer = cosets(code)[0].reshape(-1, code.n)
     lightest = []
     for recovery in recoveries:
         errors = normalizer ^ recovery.letters

@@ -117,6 +117,7 @@ def noiseless_gain(size: sympy.Expr) -> sympy.Expr:
     return sympy.simplify(2 ** (n - 1) * size**2)
 
 
+@cache
 def appendix_mismatches(code: StabilizerCode, *, phase_of_y: bool) -> tuple[int, int, int]:
     """The appendix against direct multiplication: wrong alphas, wrong betas, and all alphas.
 

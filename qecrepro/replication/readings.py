@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import FloatArray
 from ..channel import Channel
 from ..codes import get_code
-from ..greedy import TIE
+from ..greedy import after_best_paulis
 from ..noise import pauli_channel
 from ..paulis import Pauli
 from ..recoveries import symmetric_recoveries
@@ -70,10 +70,7 @@ READINGS: dict[str, tuple[Reading, float]] = {
 def _decode(block: FloatArray, decoder: str) -> FloatArray:
     """The probabilities of logical I, X, Y and Z. No Clifford gate beats the best Pauli here."""
     classes = block[..., _INDEX ^ _RECOVERED].reshape(*block.shape[:-1], -1, 4)
-    if decoder == "optimized":
-        best = (classes >= (1 - TIE) * classes.max(axis=-1, keepdims=True)).argmax(axis=-1)
-        classes = np.take_along_axis(classes, np.arange(4) ^ best[..., None], axis=-1)
-    logical = classes.sum(axis=-2)
+    logical = after_best_paulis(classes) if decoder == "optimized" else classes.sum(axis=-2)
     return logical / logical.sum(axis=-1, keepdims=True)
 
 
