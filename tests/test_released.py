@@ -1,22 +1,55 @@
-"""What programs and copied notebooks rely on: the names, arguments and formats of the release.
+"""What programs and copied notebooks rely on: the names, arguments and formats of the releases.
 
 In released.json an argument is `name`, `name=default`, and ends in ! if it is keyword-only.
+Its values, and the files in released_designs/, were written by release 235756c.
 """
 
 import inspect
 import json
+import re
 import subprocess
 import sys
 from functools import reduce
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import qecrepro as qr
+from qecrepro.cli import main
+from qecrepro.decoders.rule import Rule
+from qecrepro.plotting import Figure
 from qecrepro.replication import paper
 from qecrepro.reproduce import catalog
+from qecrepro.reproduce.notebook import Run
 
 RELEASED = json.loads(Path(__file__).with_name("released.json").read_text())
+NOISE = qr.depolarizing(0.01)
+RESULTS = {
+    "Channel": lambda: qr.logical_channels("five-qubit", NOISE)[0],
+    "StabilizerCode": lambda: qr.get_code("five-qubit"),
+    "Decoder": lambda: qr.find_decoder("five-qubit", NOISE),
+    "Threshold": lambda: qr.threshold("five-qubit", qr.depolarizing),
+    "SoftThreshold": lambda: qr.soft_threshold(
+        "five-qubit", qr.depolarizing, upper=0.01, samples=512
+    ),
+    "Estimate": lambda: qr.soft_decoding("five-qubit", NOISE, 1)[0],
+    "Designs": lambda: qr.find_designs(NOISE, max_qubits=5),
+    "Design": lambda: qr.find_designs(NOISE, max_qubits=5)[-1],
+    "Figure": lambda: Figure(height=1),
+    "Run": lambda: Run("closed_forms", {}),
+}
+DESIGN_NOISE = {
+    "outer_gate_that_the_inner_code_lacks": qr.rotation(0.4, (1, 1, 1)),
+    "from_the_command": qr.amplitude_phase_damping(0.02, 0.1),
+}
+
+
+def spelled(parameter):
+    default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+    keyword_only = parameter.kind == parameter.KEYWORD_ONLY
+    return parameter.name + default.replace(" ", "") + "!" * keyword_only
 
 
 def test_names_and_arguments():
@@ -26,15 +59,50 @@ def test_names_and_arguments():
         if not arguments:
             continue
         parameters = inspect.signature(value).parameters.values()
-        now = [
-            p.name + ("" if p.default is p.empty else f"={p.default!r}") + "!" * (p.kind == 3)
-            for p in parameters
-        ]
+        now = [spelled(parameter) for parameter in parameters]
         old = arguments.split()
         assert set(old) <= set(now), name
         by_position = [argument for argument in old if not argument.endswith("!")]
         assert now[: len(by_position)] == by_position, name
         assert all("=" in argument for argument in set(now) - set(old)), name
+
+
+@pytest.mark.parametrize("kind", RESULTS)
+def test_attributes(kind):
+    assert set(RELEASED["attributes"][kind].split()) <= set(dir(RESULTS[kind]()))
+
+
+def test_the_keys_of_a_record():
+    record = qr.analyze(NOISE, "five-qubit", levels=1)[0]
+    assert set(RELEASED["record"].split()) <= set(record)
+
+
+@pytest.mark.parametrize("command", RELEASED["flags"])
+def test_flags(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    usage = capsys.readouterr().out
+    assert set(RELEASED["flags"][command].split()) <= set(re.findall(r"--?[a-z][\w-]*", usage))
+
+
+def test_a_rule_needs_only_choose():
+    class NoGate(Rule):
+        def choose(self, level, matrices):
+            assert matrices.ptms.shape[1:] == (matrices.classes, 4, 4)
+            assert len(matrices.class_of) == 2 ** (matrices.code.n - 1)
+            return np.zeros(matrices.classes, dtype=int)
+
+    own, symmetric = (qr.logical_channels("steane", NOISE, d, 2) for d in (NoGate(), "symmetric"))
+    assert own[-1].infidelity == pytest.approx(symmetric[-1].infidelity)
+
+
+@pytest.mark.filterwarnings("ignore:.*transversal")
+@pytest.mark.parametrize("name", DESIGN_NOISE)
+def test_a_saved_design_replays_to_the_same_numbers(name):
+    decoder = qr.load_decoder(Path(__file__).with_name("released_designs") / f"{name}.json")
+    channels = qr.logical_channels(list(decoder.codes), DESIGN_NOISE[name], decoder)
+    infidelities = [channel.infidelity for channel in channels]
+    assert infidelities == pytest.approx(RELEASED["designs"][name], rel=1e-9)
 
 
 def test_claims_and_the_values_that_notebooks_check():
