@@ -1,16 +1,45 @@
-"""When it is settled whether concatenation removes a noise (Section IV)."""
+"""When it is settled whether concatenation removes a noise: the limit of Eq. (31).
+
+The paper stops once Tr ptm >= 4 - xi (Section IV). That is sound if each level still to come
+corrects every single-qubit error, for then a small error p goes to a multiple of p^2. A level that
+ignores some kind of error multiplies it instead, and no infidelity is small enough to stop at.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations, product
 
 import numpy as np
 
-from ..arrays import Array, BoolArray
+from ..arrays import Array, BoolArray, IntArray
+from ..codes.paulis import Pauli
+from ..codes.recoveries import recovery_classes
+from ..codes.stabilizer import StabilizerCode, per_code
 from ..noise import chi
 
 XI = 0.01
+NEVER = -math.inf  # a bound that no infidelity meets, not even one that was rounded to 0
 
 
-def is_corrected(real_chi: Array) -> BoolArray:
-    """Tr ptm >= 4 - xi."""
-    return chi.infidelity(real_chi) <= XI / 6
+def safe_infidelity(later: Sequence[StabilizerCode]) -> float:
+    """The infidelity at or below which these further levels remove any noise, or `NEVER`.
+
+    The last code repeats for ever. The decoder must do no worse than one that corrects every
+    single-qubit error, which holds for the symmetric, CSS, optimized and soft decoders.
+
+    >>> from qecrepro import get_code
+    >>> safe_infidelity([get_code("steane")]) == XI / 6
+    True
+    >>> safe_infidelity([get_code("steane"), get_code("repetition-3")])
+    -inf
+    """
+    return min(map(_safe_infidelity, later))
+
+
+def is_corrected(real_chi: Array, later: Sequence[StabilizerCode] = ()) -> BoolArray:
+    """Tr ptm >= 4 - xi, with the xi that suits the `later` levels; without them, the paper's."""
+    return chi.infidelity(real_chi) <= (safe_infidelity(later) if later else XI / 6)
 
 
 def is_hopeless(real_chi: Array) -> BoolArray:
@@ -18,3 +47,32 @@ def is_hopeless(real_chi: Array) -> BoolArray:
     squares = chi.to_ptm(np.asarray(real_chi, float)) ** 2
     lengths = np.sqrt(squares[..., 1, :] + squares[..., 2, :] + squares[..., 3, :])
     return lengths @ np.ones(4) <= 1 + 1e-9
+
+
+def corrects_single_errors(code: StabilizerCode, tables: IntArray) -> BoolArray:
+    """For tables of gates (..., syndromes): whether each undoes every error on up to one qubit."""
+    syndromes, classes = np.divmod(np.append(0, _single_labels(code)), 4)
+    left_by_recovery = classes ^ recovery_classes(code)[syndromes]
+    return (tables[..., syndromes] == left_by_recovery).all(axis=-1)
+
+
+@per_code
+def _single_labels(code: StabilizerCode) -> list[list[int]]:
+    """4 * syndrome + logical class, for X, Y and Z on each qubit."""
+    return [
+        [code.group.label(Pauli.single(code.n, qubit, letter)) for letter in (1, 2, 3)]
+        for qubit in range(code.n)
+    ]
+
+
+@per_code
+def _safe_infidelity(code: StabilizerCode) -> float:
+    singles = _single_labels(code)
+    labels = {0}.union(*singles)
+    if len({label // 4 for label in labels}) < len(labels):  # one syndrome, two logical classes
+        return NEVER
+    # To leading order, a level fails on pairs of errors. Coherent pairs with the same label add in
+    # amplitude, so an error probability p goes to at most `growth` p^2 (Cauchy-Schwarz).
+    pairs = Counter(a ^ b for two in combinations(singles, 2) for a, b in product(*two))
+    growth = math.comb(code.n, 2) * max(pairs.values())
+    return min(XI / 6, 2 / 3 / growth)  # the infidelity is 2 p / 3
