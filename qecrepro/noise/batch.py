@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array, ComplexArray, FloatArray, library, quote
 from ..codes.stabilizer import StabilizerCode
 from .channel import Channel, as_channel
+from .kraus import Kraus, padded
 from .models import CorrelatedNoise
 
 Noise = Channel | Sequence[Channel] | CorrelatedNoise
@@ -50,26 +51,45 @@ def flatten(
     channels = [as_channel(each) for each in given]
     if isinstance(noise, list | tuple) and len(channels) != code.n:
         raise ValueError(f"{code.name} has {code.n} qubits, got a list of {len(channels)} channels")
-    if all(np.array_equal(other.real_chi, channels[0].real_chi) for other in channels[1:]):
+    if all(_same(other, channels[0]) for other in channels[1:]):
         channels = channels[:1]
     shape = np.broadcast_shapes(shape, q.shape, *(channel.shape for channel in channels))
 
     def rows(arrays: list[Array]) -> Array:
-        stacked = np.zeros(
-            (*shape, len(arrays), max(a.shape[-2] for a in arrays), 4), arrays[0].dtype
-        )
-        for qubit, array in enumerate(arrays):
-            stacked[..., qubit, : array.shape[-2], :] = array
+        stacked = np.stack([np.broadcast_to(a, (*shape, *a.shape[-2:])) for a in arrays], axis=-3)
         return stacked.reshape(-1, *stacked.shape[-3:])
 
-    known = [channel.amplitudes for channel in channels if channel.amplitudes is not None]
-    amplitudes = rows(known) if len(known) == len(channels) else None
+    amplitudes = None
+    if any(channel.given_kraus for channel in channels):
+        amplitudes = rows(padded([channel.kraus.amplitudes for channel in channels]))
     real_chi = rows([channel.real_chi for channel in channels])
     return Batch(real_chi, np.broadcast_to(q, shape).ravel(), amplitudes), shape
+
+
+def _same(a: Channel, b: Channel) -> bool:
+    """Equal chi matrices are not enough, since their rounding can hide a weak error."""
+    if not np.array_equal(a.real_chi, b.real_chi):
+        return False
+    if not (a.given_kraus or b.given_kraus):
+        return True
+    return np.array_equal(a.kraus.amplitudes, b.kraus.amplitudes)
 
 
 def join(batches: Sequence[Batch]) -> Batch:
     """The rows of several batches in turn."""
     qubits = max(batch.real_chi.shape[1] for batch in batches)
-    real_chi = [np.broadcast_to(batch.real_chi, (len(batch), qubits, 4, 4)) for batch in batches]
-    return Batch(np.concatenate(real_chi), np.concatenate([batch.q for batch in batches]))
+
+    def rows(arrays: list[Array]) -> Array:
+        return np.concatenate([np.broadcast_to(a, (len(a), qubits, *a.shape[2:])) for a in arrays])
+
+    amplitudes = None
+    if any(batch.amplitudes is not None for batch in batches):
+        amplitudes = rows(padded([_amplitudes(batch) for batch in batches]))
+    real_chi = rows([batch.real_chi for batch in batches])
+    return Batch(real_chi, np.concatenate([batch.q for batch in batches]), amplitudes)
+
+
+def _amplitudes(batch: Batch) -> ComplexArray:
+    if batch.amplitudes is None:
+        return Kraus.from_chi(batch.real_chi).amplitudes
+    return batch.amplitudes

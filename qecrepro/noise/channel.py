@@ -9,12 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import ComplexArray, FloatArray, complex_array, library, quote, real_array, unknown
-from ..codes.paulis import LETTERS, MATRICES, PRODUCTS
+from ..codes.paulis import LETTERS
 from ..tables import html
 from . import chi, foreign
 from .diamond import diamond_distance
+from .kraus import EPSILON, Kraus, padded
 from .physical import MAX_PTM_DISTANCE, SILENT, is_unphysical, physical_kraus, physical_ptm
 from .representations import REPRESENTATIONS, refuse_other_representations
+
+_SIX_DIGITS = 1e-6
 
 
 class Channel:
@@ -27,11 +30,16 @@ class Channel:
     ([1.0, 1.0, 0.28, 0.28], 0.24)
     """
 
-    def __init__(self, *, real_chi: FloatArray, amplitudes: ComplexArray | None = None) -> None:
+    def __init__(self, *, real_chi: FloatArray, kraus: Kraus | None = None) -> None:
         self.real_chi = real_chi  # see the chi module
-        # The Pauli coefficients of the Kraus operators, where they are known. Long floats start
-        # from these, because rounding chi would make a unitary channel slightly impure.
-        self.amplitudes = amplitudes
+        # Given where chi does not tell all: rounding chi makes a unitary slightly impure, and
+        # hides a weak error behind a strong rotation. Long floats then start from these.
+        self.given_kraus = kraus
+
+    @cached_property
+    def kraus(self) -> Kraus:
+        """The Pauli coefficients of Kraus operators for this channel."""
+        return self.given_kraus or Kraus.from_chi(self.real_chi)
 
     @classmethod
     def from_ptm(cls, matrix: ArrayLike) -> "Channel":
@@ -62,13 +70,16 @@ class Channel:
                 raise ValueError(f"{message}, but a PTM must be real")
             warnings.warn(f"{message}, which was dropped", stacklevel=2)
         ptm = real_array("a PTM", converted.real, -1e6, 1e6)
-        real_chi = chi.without_rounding(chi.from_ptm(physical_ptm(ptm)), np.finfo(float).eps)
+        real_chi = chi.without_rounding(chi.from_ptm(physical_ptm(ptm)), EPSILON)
         # A tiny rotation shows in the off-diagonal entries but rounds away on the diagonal, where
         # positivity says how large it must at least be.
         diagonal = np.arange(1, 4)
         least = real_chi[..., 0, 1:] ** 2 + real_chi[..., 1:, 0] ** 2
         real_chi[..., diagonal, diagonal] = np.maximum(real_chi[..., diagonal, diagonal], least)
-        return cls(real_chi=real_chi)
+        if not (real_chi * (1 - np.eye(4))).any():
+            return cls(real_chi=real_chi)
+        # Behind a rotation, the rounding of the PTM is no single entry of chi but a whole operator.
+        return from_operators(Kraus.from_chi(real_chi, resolution=2 * EPSILON))
 
     @classmethod
     def from_kraus(cls, operators: ArrayLike) -> "Channel":
@@ -82,7 +93,7 @@ class Channel:
         if kraus.shape[-2:] != (2, 2):
             raise ValueError(f"Kraus operators must have shape (..., k, 2, 2), got {kraus.shape}")
         kraus = physical_kraus(kraus[None] if kraus.ndim == 2 else kraus)
-        return from_amplitudes(np.einsum("aij,...ji->...a", MATRICES, kraus) / 2)
+        return from_operators(Kraus.from_matrices(kraus))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -100,7 +111,7 @@ class Channel:
     @property
     def infidelity(self) -> Any:
         """The average gate infidelity (4 - Tr ptm) / 6: a float, or an array of this shape."""
-        value = chi.infidelity(self.real_chi)
+        value = chi.infidelity(self.real_chi) + 0.0  # which turns -0.0 into 0.0
         return value if self.shape else float(value)
 
     @property
@@ -113,21 +124,19 @@ class Channel:
         """`a @ b` is b followed by a. Arrays of channels broadcast."""
         if not (isinstance(first, Channel) or library(first)):
             return NotImplemented
-        a, b = self, as_channel(first)
-        # Multiplying Pauli coefficients never subtracts from 1, so weak noise keeps its digits.
-        after, before = a.amplitudes, b.amplitudes
-        if after is not None and before is not None and after.shape[-2] * before.shape[-2] <= 64:
-            products = np.einsum("...ka,...lb,abc->...klc", after, before, PRODUCTS)
-            return from_amplitudes(products.reshape(*products.shape[:-3], -1, 4))
-        left = np.einsum("...ad,abc->...dbc", chi.unpack(a.real_chi), PRODUCTS)
-        right = np.einsum("...be,def->...dbf", chi.unpack(b.real_chi), PRODUCTS.conj())
-        product = np.einsum("...dbc,...dbf->...cf", left, right)
-        return Channel(real_chi=chi.without_rounding(chi.pack(product.real, product.imag), 0))
+        product = self.kraus @ as_channel(first).kraus
+        if (error := product.relative_error) > _SIX_DIGITS:
+            warnings.warn(
+                "these channels nearly cancel, and an error probability of their product is only "
+                f"known to a relative {error:.0e}; compose the ones that cancel first",
+                stacklevel=2,
+            )
+        return from_operators(product)
 
     def __getitem__(self, index: Any) -> "Channel":
         index = (*(index if isinstance(index, tuple) else (index,)), slice(None), slice(None))
-        amplitudes = None if self.amplitudes is None else self.amplitudes[index]
-        return Channel(real_chi=self.real_chi[index], amplitudes=amplitudes)
+        kraus = self.given_kraus and self.given_kraus[index]
+        return Channel(real_chi=self.real_chi[index], kraus=kraus)
 
     def __repr__(self) -> str:
         if self.shape:
@@ -158,13 +167,15 @@ def _from_objects(value: Any, convert: Callable[[Any], Channel]) -> Channel:
     if library(value):
         return as_channel(value)
     members = [each if isinstance(each, Channel) else convert(each) for each in value]
-    return Channel(real_chi=np.stack([member.real_chi for member in members]))
+    real_chi = np.stack([member.real_chi for member in members])
+    amplitudes = np.stack(padded([member.kraus.amplitudes for member in members]))
+    variance = np.stack(padded([member.kraus.variance for member in members]))
+    return Channel(real_chi=real_chi, kraus=Kraus(amplitudes, variance))
 
 
-def from_amplitudes(amplitudes: ComplexArray) -> Channel:
-    """The channel whose Kraus operators have these Pauli coefficients, shape (..., k, 4)."""
-    real_chi = chi.from_amplitudes(amplitudes.real, amplitudes.imag)
-    return Channel(real_chi=real_chi, amplitudes=amplitudes)
+def from_operators(kraus: Kraus) -> Channel:
+    """The channel that has these Kraus operators."""
+    return Channel(real_chi=kraus.real_chi, kraus=kraus)
 
 
 def as_channel(value: object) -> Channel:

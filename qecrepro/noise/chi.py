@@ -73,8 +73,10 @@ def unitaries(real_chi: FloatArray) -> ComplexArray | None:
     matrix, diagonal = unpack(real_chi), real_chi.diagonal(axis1=-2, axis2=-1)
     column = np.take_along_axis(matrix, diagonal.argmax(axis=-1)[..., None, None], axis=-1)
     column = column / np.sqrt(diagonal.max(axis=-1))[..., None, None]
-    pure = np.abs(column * column.conj().swapaxes(-1, -2) - matrix).max(initial=0) < 2e-15
-    return column[..., 0] if pure else None
+    defect = np.abs(column * column.conj().swapaxes(-1, -2) - matrix)
+    # Each entry is judged against its own size, so that the weakest other error still counts.
+    rounding = 2e-15 * np.abs(column) * np.abs(column).swapaxes(-1, -2) + np.finfo(float).tiny
+    return column[..., 0] if (defect <= rounding).all() else None
 
 
 def without_rounding(real_chi: Array, resolution: object) -> Array:

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import FloatArray, quote, real_array, whole_number
-from .channel import Channel, as_channel, from_amplitudes
+from ..arrays import Array, FloatArray, quote, real_array, whole_number
+from .channel import Channel, as_channel, from_operators
+from .kraus import Kraus
+
+_MANY_TURNS = 1e3  # a larger angle is taken as it stands, however coarse its last digit
 
 
 def pauli_channel(px: ArrayLike = 0, py: ArrayLike = 0, pz: ArrayLike = 0) -> Channel:
@@ -73,8 +76,18 @@ def rotation(theta: ArrayLike, axis: ArrayLike | str) -> Channel:
     """
     theta = real_array("theta", theta)[..., None]
     n = _unit_vector(axis)
-    parts = np.broadcast_arrays(np.cos(theta), 1j * np.sin(theta) * n)
-    return from_amplitudes(np.concatenate([parts[0][..., :1], parts[1]], -1)[..., None, :])
+    cos, sin = np.cos(theta), np.sin(theta)
+    amplitudes = _operator(cos, 1j * sin * n)
+    # The angle is rounded too: turns by 0.1, 0.2 and -0.3 are meant to cancel.
+    turn = np.minimum(np.abs(theta), _MANY_TURNS)
+    variance = _operator(cos**2 + (turn * sin) ** 2, (sin**2 + (turn * cos) ** 2) * n**2)
+    return from_operators(Kraus(amplitudes, variance))
+
+
+def _operator(identity: Array, paulis: Array) -> Array:
+    """One operator's coefficients, from that of I and those of X, Y and Z."""
+    identity = np.broadcast_to(identity, (*paulis.shape[:-1], 1))
+    return np.concatenate([identity, paulis], axis=-1)[..., None, :]
 
 
 def _unit_vector(axis: ArrayLike | str) -> FloatArray:
@@ -96,13 +109,17 @@ def random_unitary(count: int, *, seed: int) -> Channel:
     # Haar measure on SU(2) is the uniform measure on unit quaternions.
     quaternions = np.random.default_rng(seed).normal(size=(count, 1, 4))
     quaternions /= np.linalg.norm(quaternions, axis=-1, keepdims=True)
-    return from_amplitudes(quaternions * np.array([1, 1j, 1j, 1j]))
+    return from_operators(Kraus.of(quaternions * np.array([1, 1j, 1j, 1j])))
 
 
 def mixture(noise: Channel, other: Channel, *, weight: ArrayLike) -> Channel:
     """(1 - weight) noise + weight other: with a random unitary, the perturbation of Section IX."""
-    f = real_array("weight", weight, 0, 1)[..., None, None]
-    return Channel(real_chi=(1 - f) * as_channel(noise).real_chi + f * as_channel(other).real_chi)
+    weight = real_array("weight", weight, 0, 1)
+    noise, other, f = as_channel(noise), as_channel(other), weight[..., None, None]
+    real_chi = (1 - f) * noise.real_chi + f * other.real_chi
+    if not (noise.given_kraus or other.given_kraus):
+        return Channel(real_chi=real_chi)
+    return Channel(real_chi=real_chi, kraus=noise.kraus.mixed(other.kraus, weight))
 
 
 def twirl(noise: Channel) -> Channel:
