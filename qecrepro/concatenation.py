@@ -2,21 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from .accuracy import Level, collect
-from .arrays import Array, FloatArray, whole_number
+from .arrays import Array, BoolArray, FloatArray, IntArray, slices, whole_number
 from .codes.built_in import Codes, as_codes
+from .codes.gates import GateNames, usable_by_level
 from .codes.stabilizer import StabilizerCode
 from .decoders.fixed import Fixed
+from .decoders.level import Level, Wanted, audited
 from .decoders.names import named
 from .decoders.rule import MAX_LEVELS, Rule
 from .decoders.table import Decoder
-from .engine.precision import Arithmetic
+from .engine.large import refuse_too_large
+from .engine.precision import Arithmetic, resolve, warn
 from .engine.syndromes import syndrome_matrices
 from .noise.batch import Batch, Noise, flatten
 from .noise.channel import Channel
+from .parallel import spread
+from .progress import progress
 
 AnyDecoder = str | Decoder | Rule
 
@@ -56,7 +61,7 @@ class Concatenation:
         noise = self.noise
         for t in range(first, count):
             # 2. Find the distinct process matrices G(M, k) after the symmetric recoveries.
-            matrices = syndrome_matrices(self.code(t), noise, arithmetic)
+            matrices = syndrome_matrices(self.code(t), noise, arithmetic, self.usable(t))
             # 3. Choose a transversal gate L_g for each of them.
             gates = self.decoder.choose(t, matrices)
             # 4. The logical channel G^(t) is the sum of L_g g over all syndromes.
@@ -83,6 +88,10 @@ class Concatenation:
 
     def codes_up_to(self, count: int) -> list[StabilizerCode]:
         return [self.code(level) for level in range(count)]
+
+    def usable(self, level: int) -> GateNames:
+        """The level's transversal gates that the levels below it can carry out."""
+        return usable_by_level(self.codes_up_to(level + 1))[level]
 
     def __len__(self) -> int:
         return len(self.noise)
@@ -118,6 +127,29 @@ def syndrome_ptms(
     concatenation.code(0).group.refuse_to_list("the array of syndromes' matrices")
     (ptms,) = collect("syndrome_ptms", concatenation, 1)
     return ptms.reshape(*concatenation.shape, *ptms.shape[1:])
+
+
+def collect(wanted: Wanted, whole: Concatenation, count: int) -> list[Array]:
+    """That attribute of each of `count` levels, in chunks and with as many digits as it takes."""
+    codes = whole.codes_up_to(count)
+    if not len(whole):
+        return [np.zeros((0, *Level.shape_of(wanted, code))) for code in codes]
+    refuse_too_large(codes, whole.noise)
+    chunks = [whole[rows] for rows in slices(len(whole), whole.chunk_size)]
+    results = spread(partial(_collect_chunk, wanted, count), chunks)
+    *levels, unresolved = map(np.concatenate, zip(*results, strict=True))
+    warn(unresolved, stacklevel=3)
+    return levels
+
+
+def _collect_chunk(wanted: Wanted, count: int, chunk: Concatenation) -> list[Array]:
+    def attempt(rows: IntArray, arithmetic: Arithmetic) -> tuple[list[Array], BoolArray]:
+        part = chunk[rows]
+        rule = part.decoder.plan(part.codes_up_to(count), part.noise, arithmetic)
+        levels = replace(part, decoder=rule).levels(count, arithmetic)
+        return audited(wanted, progress(levels, "levels", count), count, rule)
+
+    return resolve(attempt, len(chunk))
 
 
 def as_rule(decoder: AnyDecoder) -> Rule:

@@ -6,19 +6,19 @@ from itertools import count, groupby
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, slices
+from ..arrays import FloatArray, slices
+from ..codes.gates import ALL_GATES, GateNames, usable_gates
 from ..codes.group import MAX_LISTED_QUBITS
 from ..codes.stabilizer import StabilizerCode
 from ..concatenation import Concatenation
 from ..decoders.css import Css
-from ..decoders.greedy import Greedy, after_best_paulis
+from ..decoders.greedy import Greedy
 from ..decoders.rule import Rule
 from ..decoders.search import first_of_each, rounded
 from ..decoders.stopping import is_hopeless
 from ..decoders.symmetric import Symmetric
-from ..engine.labels import by_labels
 from ..engine.precision import FLOAT64, LADDER
-from ..engine.syndromes import syndrome_matrices
+from ..engine.syndromes import pauli_matrices, syndrome_matrices
 from ..noise import chi
 from ..noise.batch import Batch, Noise, flatten
 from .frames import other_frames
@@ -45,6 +45,7 @@ class Candidate:
     qubits: int
     channel: FloatArray  # as a real chi matrix
     infidelity: float
+    gates: GateNames  # that its logical qubit offers to the next level
 
     @property
     def is_single(self) -> bool:
@@ -66,7 +67,9 @@ def candidates(
     for step in (step for each in steps for step in each):
         if step.code.n in noises:
             first = _first_level(step, noises[step.code.n])
-            waiting.append(Candidate((step,), step.code.n, first, float(chi.infidelity(first))))
+            infidelity = float(chi.infidelity(first))
+            gates = usable_gates(step.code, ALL_GATES)
+            waiting.append(Candidate((step,), step.code.n, first, infidelity, gates))
     blocks = (flatten(noises[code.n], code)[0] for code in codes if code.n in noises)
     if not all(chi.is_pauli(block.real_chi) for block in blocks):
         steps = [alike for alike in steps if alike[0].code.n <= MAX_LISTED_QUBITS]
@@ -129,7 +132,8 @@ def _promising(ready: list[Candidate]) -> list[Candidate]:
     # Channels that a frame would turn into one another have the same entries, in some order.
     sizes = np.sort(np.abs(chi.unpack(channels)).reshape(-1, 16), axis=1)
     ranges = (RANGES * np.log([float(c.qubits) for c in ready])).astype(int)
-    distinct = first_of_each(np.column_stack([ranges, sizes]))
+    gates = [len(c.gates) for c in ready]
+    distinct = first_of_each(np.column_stack([ranges, gates, sizes]))
     alive = ~is_hopeless(channels)
     distinct = distinct[alive[distinct]]
 
@@ -150,38 +154,41 @@ def _extended(beam: list[Candidate], alike: list[Step], budget: int) -> list[Can
     affordable = max(2, 2**18 >> code.n)
     fitting = [c for c in beam if c.qubits * code.n <= budget]
     own = [c for c in fitting[affordable:] if c.is_single and c.steps[0] in alike]
-    parents = fitting[:affordable] + own
-    for rows in slices(len(parents), max(1, 2**17 >> code.n)):
-        below = np.array([c.channel for c in parents[rows]])
-        for step, channels in zip(alike, _level(alike, below), strict=True):
-            results = zip(parents[rows], channels, chi.infidelity(channels).tolist(), strict=True)
-            children += [
-                Candidate((*parent.steps, step), parent.qubits * code.n, channel, infidelity)
-                for parent, channel, infidelity in results
-            ]
+    by_gates: dict[GateNames, list[Candidate]] = {}
+    for parent in fitting[:affordable] + own:
+        by_gates.setdefault(usable_gates(code, parent.gates), []).append(parent)
+    for gates, parents in by_gates.items():
+        for rows in slices(len(parents), max(1, 2**17 >> code.n)):
+            children += _children(parents[rows], alike, gates)
     return children
 
 
-def _level(alike: list[Step], below: FloatArray) -> Iterator[FloatArray]:
-    """Each step's logical channels. What float64 cannot resolve comes from the Pauli twirl."""
+def _children(parents: list[Candidate], alike: list[Step], gates: GateNames) -> list[Candidate]:
+    """Each step on top of each parent, where the step's code has these usable gates."""
     code = alike[0].code
-    matrices = syndrome_matrices(code, Batch.uniform(below), FLOAT64)
+    below = Batch.uniform(np.array([parent.channel for parent in parents]))
+    matrices = syndrome_matrices(code, below, FLOAT64, gates)
+    children = []
     for step in alike:
-        gates = step.rule.choose(0, matrices)
-        channels = matrices.logical_channel(gates)
-        errors = channels[:, _XYZ, _XYZ]
-        weak = np.flatnonzero(errors.min(axis=1) < RESOLVED)
-        if len(weak) and code.n <= MAX_LISTED_QUBITS:
-            twirled = by_labels(code, below[weak].diagonal(0, 1, 2)[:, None].repeat(code.n, axis=1))
-            estimate = _decoded(twirled, step.rule, matrices.by_syndrome(gates)[weak])[:, 1:]
-            least = channels[weak, 0, 1:] ** 2 + channels[weak, 1:, 0] ** 2  # by positivity
-            estimate = np.minimum(np.maximum(estimate, least), RESOLVED)
-            errors[weak] = np.where(errors[weak] < RESOLVED, estimate, errors[weak])
-            channels[:, _XYZ, _XYZ] = errors
-        yield channels
+        channels = matrices.logical_channel(step.rule.choose(0, matrices))
+        if code.n <= MAX_LISTED_QUBITS:
+            _estimate_rare_errors(channels, below, step)
+        infidelities = chi.infidelity(channels).tolist()
+        for parent, channel, infidelity in zip(parents, channels, infidelities, strict=True):
+            steps = (*parent.steps, step)
+            children.append(Candidate(steps, parent.qubits * code.n, channel, infidelity, gates))
+    return children
 
 
-def _decoded(probabilities: FloatArray, rule: Rule, table: IntArray) -> FloatArray:
-    if isinstance(rule, Greedy):  # its table may rest on rounding errors
-        return after_best_paulis(probabilities)
-    return np.take_along_axis(probabilities, np.arange(4) ^ table[..., None], axis=-1).sum(axis=1)
+def _estimate_rare_errors(channels: FloatArray, below: Batch, step: Step) -> None:
+    """Fill in, from the Pauli twirl, the probabilities that float64 cannot resolve."""
+    errors = channels[:, _XYZ, _XYZ]
+    weak = np.flatnonzero(errors.min(axis=1) < RESOLVED)
+    if not len(weak):
+        return
+    twirled = pauli_matrices(step.code, below[weak])
+    estimate = twirled.logical_channel(step.rule.choose(0, twirled))[:, _XYZ, _XYZ]
+    least = channels[weak, 0, 1:] ** 2 + channels[weak, 1:, 0] ** 2  # by positivity
+    estimate = np.minimum(np.maximum(estimate, least), RESOLVED)
+    errors[weak] = np.where(errors[weak] < RESOLVED, estimate, errors[weak])
+    channels[:, _XYZ, _XYZ] = errors

@@ -11,17 +11,15 @@ from itertools import product
 import numpy as np
 
 from ..arrays import Array, FloatArray, IntArray
-from ..codes.gates import transversal_gates
-from ..codes.stabilizer import StabilizerCode
-from ..decoders.greedy import Greedy, after_best_paulis, best_gates, scaled
+from ..codes.gates import GateNames, usable_by_level
+from ..decoders.greedy import Greedy, best_gates
 from ..decoders.rule import Levels
 from ..decoders.search import Search, first_of_each, lowest, rounded
 from ..decoders.stopping import XI, is_corrected, is_hopeless
-from ..engine.labels import by_labels
 from ..engine.matrices import SyndromeMatrices
 from ..engine.polynomial import compiled
 from ..engine.precision import FLOAT64, Arithmetic
-from ..engine.syndromes import syndrome_matrices
+from ..engine.syndromes import pauli_matrices, process_matrices
 from ..noise import chi
 from ..noise.batch import Batch
 
@@ -62,8 +60,9 @@ def _search(
     The search does not look past an infidelity that is `enough`.
     """
     tables: list[IntArray] = []
+    usable = usable_by_level(codes)
     for level, code in enumerate(codes):
-        matrices = syndrome_matrices(code, noise, arithmetic)
+        matrices = process_matrices(code, noise, arithmetic, usable[level])
         parents, choices = np.arange(len(noise)), best_gates(matrices).argmax(axis=-1)
         channels = matrices.logical_channel(choices)
         ahead = np.inf
@@ -75,7 +74,8 @@ def _search(
             parents, choices = tries[:, 0], tries[:, 1:]
             channels = matrices[parents].logical_channel(choices)
             distinct = first_of_each(channels)
-            scores = _later_infidelity(later, channels[distinct].astype(float), enough)
+            tried = channels[distinct].astype(float)
+            scores = _later_infidelity(later, usable[level + 1 :], tried, enough)
             ahead = scores.min() if all(map(compiled, later)) else np.inf
             width = BEAM if compiled(later[0]) else NARROW_BEAM
             best = distinct[np.argsort(rounded(scores), kind="stable")[:width]]
@@ -90,29 +90,24 @@ def _search(
 
 def _priced_choices(matrices: SyndromeMatrices) -> IntArray:
     """For each row and set of prices: the row, then the best gate for each class."""
-    ptms, tolerance = scaled(matrices)
-    diagonals = np.einsum("lab,rkba->rkla", transversal_gates(matrices.code).ptms, ptms)
-    traces = diagonals @ _WEIGHTS.T
-    best = traces >= traces.max(axis=2, keepdims=True) - tolerance[..., None]
-    choices = best.argmax(axis=2).swapaxes(1, 2).reshape(-1, ptms.shape[1])
-    return np.column_stack([np.repeat(np.arange(len(ptms)), len(_WEIGHTS)), choices])
+    best = best_gates(matrices, prices=_WEIGHTS)
+    choices = best.argmax(axis=-1).swapaxes(0, 1)
+    rows = np.arange(len(choices)).repeat(len(_WEIGHTS))
+    return np.column_stack([rows, choices.reshape(len(rows), -1)])
 
 
-def _later_infidelity(later: Levels, channels: FloatArray, enough: float) -> FloatArray:
-    for code in later:
+def _later_infidelity(
+    later: Levels, usable: list[GateNames], channels: FloatArray, enough: float
+) -> FloatArray:
+    for code, gates in zip(later, usable, strict=False):
         least = chi.infidelity(channels).min()
         if least <= enough:
             break
+        noise = Batch.uniform(channels)
+        matrices: SyndromeMatrices
         if least > _WEAK and compiled(code):
-            matrices = syndrome_matrices(code, Batch.uniform(channels), FLOAT64)
-            channels = matrices.logical_channel(Greedy().choose(0, matrices))
-        else:
-            channels = _twirled_level(code, channels)
+            matrices = process_matrices(code, noise, FLOAT64, gates)
+        else:  # the Pauli part alone is cheap, and keeps its digits
+            matrices = pauli_matrices(code, noise)
+        channels = matrices.logical_channel(Greedy().choose(0, matrices))
     return chi.infidelity(channels)
-
-
-def _twirled_level(code: StabilizerCode, channels: FloatArray) -> FloatArray:
-    """A greedy level for the Pauli part alone, which is cheap and adds only positive terms."""
-    pauli = channels.diagonal(axis1=1, axis2=2)[:, None]
-    classes = by_labels(code, pauli.repeat(code.n, axis=1))
-    return after_best_paulis(classes)[..., None] * np.eye(4)

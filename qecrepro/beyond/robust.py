@@ -6,17 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from ..accuracy import Level, with_doubt
 from ..arrays import Array, BoolArray, IntArray, quote, slices, unknown
 from ..codes.built_in import Codes, as_codes
 from ..codes.stabilizer import StabilizerCode
 from ..concatenation import Concatenation, level_count
 from ..decoders.greedy import Greedy
+from ..decoders.level import Level, audited
 from ..decoders.names import DECODERS, named
 from ..decoders.rule import Rule
 from ..decoders.table import Decoder
-from ..engine.matrices import SyndromeMatrices
-from ..engine.precision import Arithmetic, resolve
+from ..engine.matrices import SyndromeMatrices, mean_of_sets
+from ..engine.precision import Arithmetic, resolve, warn
 from ..noise.batch import Batch, Noise, flatten, join
 from ..parallel import spread
 
@@ -49,8 +49,9 @@ def robust_decoder(
     whole = Concatenation(codes, batch, pooled)
     chunks = slices(len(whole), members * max(1, 8 * whole.chunk_size // members))
     results = spread(partial(_tables, pooled, levels), [whole[rows] for rows in chunks])
-    tables = [np.concatenate(level).reshape(*shape, -1) for level in zip(*results, strict=True)]
-    return Decoder(whole.codes_up_to(levels), tables)
+    *tables, unresolved = map(np.concatenate, zip(*results, strict=True))
+    warn(unresolved, stacklevel=2)
+    return Decoder(whole.codes_up_to(levels), [table.reshape(*shape, -1) for table in tables])
 
 
 def greedy_rule(role: str, decoder: object) -> Greedy:
@@ -85,19 +86,14 @@ class _Pooled(Rule):
     members: int
 
     def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
-        mean = self._mean_matrices(matrices)
+        mean = matrices.mean(self.members)
         return self.rule.choose(level, mean).repeat(self.members, axis=0)
 
     def mean_level(self, level: Level) -> Level:
-        noise = Batch.uniform(self._mean(level.noise.real_chi[:, 0]))
-        matrices = self._mean_matrices(level.matrices)
-        return Level(noise, matrices, level.gates[:: self.members], self._mean(level.channel))
-
-    def _mean_matrices(self, each: SyndromeMatrices) -> SyndromeMatrices:
-        return SyndromeMatrices(each.code, each.arithmetic, self._mean(each.ptms), each.class_of)
-
-    def _mean(self, values: Array) -> Array:
-        return values.reshape(-1, self.members, *values.shape[1:]).sum(axis=1) / self.members
+        noise = Batch.uniform(mean_of_sets(level.noise.real_chi[:, 0], self.members))
+        channel = mean_of_sets(level.channel, self.members)
+        matrices = level.matrices.mean(self.members)
+        return Level(noise, matrices, level.gates[:: self.members], channel)
 
 
 def _tables(pooled: _Pooled, count: int, chunk: Concatenation) -> list[Array]:
@@ -105,6 +101,6 @@ def _tables(pooled: _Pooled, count: int, chunk: Concatenation) -> list[Array]:
 
     def attempt(sets: IntArray, arithmetic: Arithmetic) -> tuple[list[Array], BoolArray]:
         levels = chunk[rows[sets].ravel()].levels(count, arithmetic)
-        return with_doubt("table", map(pooled.mean_level, levels), pooled.rule)
+        return audited("table", map(pooled.mean_level, levels), count, pooled.rule)
 
-    return resolve(attempt, len(rows))[:count]
+    return resolve(attempt, len(rows))

@@ -1,5 +1,6 @@
 """The single-qubit Clifford gates, and those that a code can apply transversally."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -37,6 +38,9 @@ _INDEX = {ptm.tobytes(): index for index, ptm in enumerate(CLIFFORDS)}
 # One gate for each of the six ways to permute X, Y and Z.
 PERMUTERS = [NAMES.index(name) for name in ("I", "H", "S", "SQRT_X", "C_XYZ", "C_ZYX")]
 
+GateNames = frozenset[str]
+ALL_GATES: GateNames = frozenset(NAMES)  # which a physical qubit has
+
 
 @dataclass(frozen=True)
 class TransversalGates:
@@ -64,6 +68,28 @@ def transversal_gates(code: StabilizerCode) -> TransversalGates:
     return TransversalGates(
         [NAMES[i] for i in order], CLIFFORDS[order].astype(float), [found[i] for i in order]
     )
+
+
+@lru_cache(maxsize=1024)
+def usable_gates(code: StabilizerCode, below: GateNames) -> GateNames:
+    """The code's transversal gates that can be made if its qubits have only the gates `below`."""
+    gates = transversal_gates(code)
+    pairs = zip(gates.names, gates.physical, strict=True)
+    return frozenset(name for name, physical in pairs if below.issuperset(physical))
+
+
+def usable_by_level(codes: Iterable[StabilizerCode]) -> list[GateNames]:
+    """The same for each level, innermost first. A level's qubits are the logical ones below it.
+
+    >>> from qecrepro import get_code
+    >>> codes = map(get_code, ["steane", "five-qubit", "steane", "shor-z", "steane"])
+    >>> [len(names) for names in usable_by_level(codes)]
+    [24, 12, 12, 4, 4]
+    """
+    usable = [ALL_GATES]
+    for code in codes:
+        usable.append(usable_gates(code, usable[-1]))
+    return usable[1:]
 
 
 def logical_gate(code: StabilizerCode, recovery: Pauli, names: tuple[str, ...]) -> int:

@@ -1,27 +1,24 @@
-"""The paper's choice of recoveries (Section III): the best gate for each syndrome class."""
+"""The paper's choice of recoveries (Section III): the best gate for each syndrome."""
 
 import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..codes.gates import transversal_gates
 from ..engine.matrices import SyndromeMatrices
+from ..engine.precision import TIE
 from .rule import Rule
-
-# Scores that agree to this fraction of a syndrome's probability are tied. It is far above the
-# rounding of float64 input, so the last digit of a parameter never picks the gate.
-TIE = 1e-9
 
 
 class Greedy(Rule):
-    """Eq. (37): the first of the code's gates that maximizes Tr(L g)."""
+    """The first of the best gates. That is the identity if it ties: the symmetric recovery."""
 
-    gates: int | None = None  # how many of them it may use
+    gates: int | None = None  # how many of the code's gates it may use
 
     def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
         return matrices.each(lambda part: best_gates(part, self.gates).argmax(axis=-1))
 
     def tied(self, matrices: SyndromeMatrices) -> BoolArray:
-        return best_gates(matrices, self.gates).sum(axis=-1) > 1
+        return matrices.each(lambda part: best_gates(part, self.gates).sum(axis=-1) > 1) > 0
 
 
 class PauliGreedy(Greedy):
@@ -30,31 +27,44 @@ class PauliGreedy(Greedy):
     gates = 4
 
 
-def scaled(matrices: SyndromeMatrices) -> tuple[FloatArray, FloatArray]:
-    """Each class's matrix in floats, scaled so that none underflows, and its tie tolerance."""
-    ptms, resolution = matrices.ptms, matrices.resolution
-    probability = ptms[..., 0, :1]
-    if not matrices.arithmetic.is_long:
-        return ptms, np.maximum(TIE * probability, resolution)
-    scale = np.abs(probability) + resolution
-    tolerance = np.maximum(TIE, (resolution / scale).astype(float))
-    return (ptms / scale[..., None]).astype(float), tolerance
+def best_gates(
+    matrices: SyndromeMatrices, count: int | None = None, prices: FloatArray | None = None
+) -> BoolArray:
+    """Eq. (37): which gates L maximize Tr(L g), for each matrix g. Every decoder asks this.
 
+    Args:
+        matrices: The level's matrices g. Gates that are not `usable` there are never best.
+        count: Try only that many of the code's gates, which start I, X, Y, Z.
+        prices: Diagonals of matrices W, of shape (sets, 4), to maximize each Tr(W L g) instead.
 
-def best_gates(matrices: SyndromeMatrices, count: int | None = None) -> BoolArray:
-    """Which of the first `count` gates L maximize Tr(L g), for each syndrome class g."""
-    ptms, tolerance = scaled(matrices)
-    gates = transversal_gates(matrices.code).ptms[:count]
-    # Gates go on the first axis, along which NumPy finds a maximum fastest.
-    traces = gates.swapaxes(-1, -2).reshape(-1, 16) @ ptms.reshape(-1, 16).T
-    best = traces >= traces.max(axis=0) - tolerance.ravel()
-    return best.T.reshape(*ptms.shape[:-2], len(gates))
-
-
-def after_best_paulis(probabilities: FloatArray) -> FloatArray:
-    """The same choice for Pauli noise, summed over syndromes: (..., syndromes, 4) to (..., 4).
-
-    The last axis holds the probabilities of logical I, X, Y and Z.
+    Returns:
+        A mask of shape (rows, groups, gates), with a first axis of sets if there are prices. It
+        has several gates where they tie, or where the matrix is too uncertain to tell them apart.
     """
-    best = (probabilities >= (1 - TIE) * probabilities.max(axis=-1, keepdims=True)).argmax(axis=-1)
-    return np.take_along_axis(probabilities, np.arange(4) ^ best[..., None], axis=-1).sum(axis=-2)
+    matrices = matrices.in_float64()
+    gates = matrices.gates[:count]
+    # Gates stay on the first axis, along which NumPy finds a maximum fastest.
+    if prices is None:
+        traces = matrices.traces(gates)
+    else:
+        priced = prices[:, :, None] * gates[:, None]
+        traces = matrices.traces(priced.reshape(-1, 4, 4))
+        traces = traces.reshape(len(gates), len(prices), *matrices.shape)
+    for gate, name in enumerate(transversal_gates(matrices.code).names[: len(gates)]):
+        if name not in matrices.usable:
+            traces[gate] = -np.inf
+    best = traces >= traces.max(axis=0) - tie_tolerance(matrices)
+    return np.moveaxis(best, 0, -1)
+
+
+def tie_tolerance(matrices: SyndromeMatrices) -> FloatArray:
+    """For each row and group: traces that differ by less are equal."""
+    return np.maximum(TIE * matrices.probabilities, matrices.error)
+
+
+def lost_to_ties(matrices: SyndromeMatrices, gates: IntArray, tied: BoolArray) -> FloatArray:
+    """The infidelity that each row may have lost where rounding hid a better gate."""
+    traces = matrices.traces(matrices.gates)
+    own = np.take_along_axis(traces, gates[None], axis=0)[0]
+    lead = np.minimum(traces.max(axis=0) - own, matrices.error)
+    return (lead * tied).sum(axis=-1) / 6

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..arrays import Array, FloatArray, IntArray, group_equal, slices
-from ..engine.precision import MAX_QUBITS_IN_LONG_FLOATS, Arithmetic
+from ..engine.precision import MAX_QUBITS_IN_LONG_FLOATS, TIE, Arithmetic
 from ..noise import chi
 from ..noise.batch import Batch
 from .fixed import Fixed
-from .greedy import TIE, Greedy
+from .greedy import Greedy
 from .rule import Levels, Rule
 
 

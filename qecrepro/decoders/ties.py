@@ -6,12 +6,12 @@ from itertools import product
 import numpy as np
 
 from ..arrays import Array, IntArray
-from ..codes.gates import transversal_gates
-from ..engine.matrices import SyndromeMatrices
+from ..codes.gates import transversal_gates, usable_by_level
+from ..engine.matrices import ProcessMatrices
 from ..engine.precision import FLOAT64, Arithmetic
-from ..engine.syndromes import syndrome_matrices
+from ..engine.syndromes import process_matrices
 from ..noise.batch import Batch
-from .greedy import best_gates, scaled
+from .greedy import best_gates, tie_tolerance
 from .rule import Levels
 from .search import Search, first_of_each, lowest
 from .stopping import is_corrected, is_hopeless
@@ -23,8 +23,9 @@ class AllTies(Search):
     def tables(self, codes: Levels, noise: Batch, arithmetic: Arithmetic) -> list[IntArray]:
         """The tied choices that leave the lowest infidelity after the last level."""
         tables: list[IntArray] = []
+        usable = usable_by_level(codes)
         for level, code in enumerate(codes):
-            matrices = syndrome_matrices(code, noise, arithmetic)
+            matrices = process_matrices(code, noise, arithmetic, usable[level])
             closed = is_hopeless(noise.real_chi[:, 0]) & (level > 0)
             parents, choices, channels = _branch(matrices, closed)
             tables = [*(table[parents] for table in tables), choices[:, matrices.class_of]]
@@ -32,8 +33,8 @@ class AllTies(Search):
         return [table[lowest(channels)] for table in tables]
 
     def rescues(self, codes: Levels, noise: Batch) -> bool:
-        for code in codes:
-            matrices = syndrome_matrices(code, noise, FLOAT64)
+        for code, usable in zip(codes, usable_by_level(codes), strict=True):
+            matrices = process_matrices(code, noise, FLOAT64, usable)
             *_, channels = _branch(matrices, np.zeros(len(noise), bool))
             noise = Batch.uniform(channels[~is_hopeless(channels)])
             if is_corrected(channels).any() or not len(noise):
@@ -41,14 +42,15 @@ class AllTies(Search):
         return bool(is_corrected(channels).any())
 
 
-def _branch(matrices: SyndromeMatrices, closed: Array) -> tuple[IntArray, IntArray, Array]:
+def _branch(matrices: ProcessMatrices, closed: Array) -> tuple[IntArray, IntArray, Array]:
     """The distinct channels that tied gates give, each with its row and its gates.
 
     The greedy decoder's choice comes first, and is the only one for a row that is `closed`.
     """
     gates = transversal_gates(matrices.code).ptms
-    ptms, tolerances = scaled(matrices)
-    best = best_gates(matrices)
+    scaled = matrices.in_float64()
+    ptms, tolerances = scaled.ptms, tie_tolerance(scaled)
+    best = best_gates(scaled)
     options = best.argmax(axis=-1)[..., None].tolist()
     for row, k in np.argwhere((best.sum(axis=-1) > 1) & ~closed[:, None]):
         tied = np.flatnonzero(best[row, k])

@@ -1,81 +1,181 @@
-"""The matrices of one level's syndromes, and the logical channel that gates make of them."""
+"""The matrices of one level's syndromes, and the logical channel that gates make of them.
 
+Syndromes whose matrices are equal under any noise form a *group*, which is held once. For the
+five-qubit code with one channel on all qubits, `ptms` has shape (rows, 4, 4, 4): a row for each
+noise, four groups, and a PTM. `class_of` has the group of each of the 16 syndromes.
+"""
+
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
-from ..arrays import Array, IntArray
-from ..codes.gates import transversal_gates
+from ..arrays import Array, FloatArray, IntArray
+from ..codes.gates import ALL_GATES, GateNames, transversal_gates
 from ..codes.stabilizer import StabilizerCode
 from ..noise import chi
-from .precision import MAX_QUBITS_IN_LONG_FLOATS, Arithmetic
+from .precision import FLOAT64, LARGE_CHANNEL_ERROR, MAX_QUBITS_IN_LONG_FLOATS, Arithmetic
 
 _ROWS = np.arange(4)[:, None]
 
 
 @dataclass(frozen=True)
-class SyndromeMatrices:
+class SyndromeMatrices(ABC):
     """The paper's G(M, k): the distinct process matrices after the symmetric recovery.
 
-    Each is that of one syndrome in its class, times its probability.
+    Each is that of one syndrome in its group, times its probability. Whatever form they are held
+    in, they have
+
+        ptms       shape (rows, groups, 4, 4)
+        class_of   shape (syndromes,): each syndrome's group, numbered as they first occur
+        error      a bound on the rounding error of a trace, for all groups or for each
     """
 
     code: StabilizerCode
-    arithmetic: Arithmetic
-    ptms: Array  # (rows, classes, 4, 4)
-    class_of: IntArray  # (syndromes,), numbered in the order of first occurrence
-    exact: bool = False  # whether even the rarest is known to a fraction of its own size
+    usable: GateNames = field(default=ALL_GATES, kw_only=True)  # given the levels below
+    arithmetic: Arithmetic = field(default=FLOAT64, kw_only=True)
 
-    def __getitem__(self, rows: Array) -> "SyndromeMatrices":
-        return replace(self, ptms=self.ptms[rows])
+    @property
+    @abstractmethod
+    def ptms(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def class_of(self) -> IntArray: ...
+
+    @property
+    @abstractmethod
+    def error(self) -> Any: ...
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, int]:
+        """How many rows and groups there are."""
+
+    @abstractmethod
+    def logical_channel(self, gates: IntArray) -> Array:
+        """Eq. (34), sum_k m(k) L_k G(M, k), for the index of a gate for each group or syndrome.
+
+        The result is a real chi matrix for each row.
+        """
+
+    @abstractmethod
+    def channel_error(self, infidelity: Array) -> tuple[Any, Any]:
+        """Bounds on the logical channel's error: what longer floats would cure, and the rest."""
 
     @property
     def classes(self) -> int:
-        return self.ptms.shape[1]
+        """How many groups of syndromes there are."""
+        return self.shape[1]
 
     @property
-    def resolution(self) -> Any:
-        """The rounding error of one syndrome's matrix, which shrinks as there are more of them."""
-        if self.code.n > MAX_QUBITS_IN_LONG_FLOATS:
-            return 0 if self.exact else 1e-17
-        return self.arithmetic.resolution
+    def probabilities(self) -> Array:
+        """That of one syndrome of each group, for a maximally mixed logical qubit."""
+        return self.ptms[..., 0, 0]
 
-    def rounding(self, infidelity: Array) -> tuple[Any, Any]:
-        """Bounds on the logical channel's error: what longer floats would cure, and the rest."""
-        if self.code.n > MAX_QUBITS_IN_LONG_FLOATS:
-            return 0, 1e-13
-        return self.arithmetic.resolution, 0
+    @property
+    def gates(self) -> FloatArray:
+        """The PTMs of the code's gates, as far as they are worth trying on these matrices."""
+        return transversal_gates(self.code).ptms
 
-    def each(self, choose: Callable[["SyndromeMatrices"], IntArray]) -> IntArray:
-        """`choose` of all classes; a large code hands them over a part at a time."""
+    def traces(self, gates: FloatArray) -> FloatArray:
+        """Tr(L g) for each of the PTMs L, of shape (gates, rows, groups). It takes float64."""
+        traces = gates.swapaxes(-1, -2).reshape(-1, 16) @ self.ptms.reshape(-1, 16).T
+        return traces.reshape(len(gates), *self.shape)
+
+    def in_float64(self) -> "SyndromeMatrices":
+        """For choosing gates: each group may be scaled, with its error, so that none underflows."""
+        return self
+
+    def each(self, choose: Callable[["SyndromeMatrices"], Array]) -> Array:
+        """`choose` of all groups; a large code hands them over a part at a time."""
         return choose(self)
 
     def by_syndrome(self, gates: IntArray) -> IntArray:
         """A choice of gates, spelled out for each row and syndrome."""
-        table = gates[..., self.class_of] if gates.shape[-1] == self.classes else gates
-        return np.broadcast_to(table, (len(self.ptms), len(self.class_of)))
+        size = self.code.group.size
+        table = gates if gates.shape[-1] == size else gates[..., self.class_of]
+        return np.broadcast_to(table, (self.shape[0], size))
+
+    def mean(self, members: int) -> "SyndromeMatrices":
+        """The matrices of the mean over each set of `members` consecutive rows."""
+        error = self.error if np.ndim(self.error) == 0 else mean_of_sets(self.error, members)
+        ptms = mean_of_sets(self.ptms, members)
+        return ProcessMatrices(
+            self.code, ptms, self.class_of, error, usable=self.usable, arithmetic=self.arithmetic
+        )
+
+
+def mean_of_sets(values: Array, members: int) -> Array:
+    return values.reshape(-1, members, *values.shape[1:]).sum(axis=1) / members
+
+
+@dataclass(frozen=True)
+class ProcessMatrices(SyndromeMatrices):
+    """Held as PTMs, which suit any noise. Their error is the same however rare the syndrome."""
+
+    _ptms: Array
+    _class_of: IntArray
+    _error: Any
+
+    @property
+    def ptms(self) -> Array:
+        return self._ptms
+
+    @property
+    def class_of(self) -> IntArray:
+        return self._class_of
+
+    @property
+    def error(self) -> Any:
+        return self._error
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.ptms.shape[0], self.ptms.shape[1]
+
+    def __getitem__(self, rows: Array) -> Self:
+        error = self.error if np.ndim(self.error) == 0 else self.error[rows]
+        return replace(self, _ptms=self.ptms[rows], _error=error)
+
+    def in_float64(self) -> "ProcessMatrices":
+        if not self.arithmetic.is_long:
+            return self
+        scale = np.abs(self.probabilities) + self.error
+        ptms = (self.ptms / scale[..., None, None]).astype(float)
+        error = (self.error / scale).astype(float)
+        return replace(self, _ptms=ptms, _error=error, arithmetic=FLOAT64)
+
+    def channel_error(self, infidelity: Array) -> tuple[Any, Any]:
+        if self.code.n > MAX_QUBITS_IN_LONG_FLOATS:
+            return 0, LARGE_CHANNEL_ERROR
+        return self.arithmetic.resolution, 0
 
     def logical_channel(self, gates: IntArray) -> Array:
-        """Eq. (34), sum_k m(k) L_k G(M, k), for the index of a gate for each class or syndrome."""
-        ptms = transversal_gates(self.code).ptms
-        if gates.shape[-1] == self.classes == len(self.class_of):  # each is a class of its own
-            side_by_side = ptms[gates].swapaxes(-3, -2)
-        elif gates.shape[-1] == self.classes:
-            # Gathered straight into the layout of the product below.
-            weighted = np.bincount(self.class_of)[:, None, None, None] * ptms
-            places = 4 * (np.arange(self.classes) * len(ptms) + gates)
-            side_by_side = weighted.reshape(-1, 4).take(places[..., None, :] + _ROWS, axis=0)
-        else:  # count how often each class takes each gate
-            tables, cells = np.atleast_2d(gates), self.classes * len(ptms)
-            cell = np.arange(len(tables))[:, None] * cells + self.class_of * len(ptms) + tables
-            counts = np.bincount(cell.ravel(), minlength=len(tables) * cells)
-            summed = (counts.reshape(-1, len(ptms)) @ ptms.reshape(-1, 16)).reshape(
-                len(tables), -1, 4, 4
-            )
-            side_by_side = summed.swapaxes(-3, -2)
+        # The sum is one product: the matrices m(k) L_k side by side, times the G(M, k) stacked.
+        side_by_side = self._weighted_gates(gates)
         side_by_side = side_by_side.reshape(*side_by_side.shape[:-2], -1)
-        ptm = side_by_side @ self.ptms.reshape(len(self.ptms), -1, 4)
-        real_chi = chi.from_ptm(self.arithmetic.trace_preserving(ptm))
-        return chi.without_rounding(real_chi, self.arithmetic.resolution)
+        stacked = self.ptms.reshape(len(self.ptms), -1, 4)
+        ptm = self.arithmetic.trace_preserving(side_by_side @ stacked)
+        return chi.without_rounding(chi.from_ptm(ptm), self.arithmetic.resolution)
+
+    def _weighted_gates(self, gates: IntArray) -> FloatArray:
+        """For each group, the sum of its syndromes' gates, of shape (..., 4, groups, 4)."""
+        ptms = transversal_gates(self.code).ptms
+        if self.classes == len(self.class_of):  # each syndrome is a group of its own
+            return ptms[gates].swapaxes(-3, -2)
+        first_of_group = np.arange(self.classes) * len(ptms)
+        if gates.shape[-1] == self.classes:  # gathered row by row, which saves a copy
+            weighted = np.bincount(self.class_of)[:, None, None, None] * ptms
+            first_rows = 4 * (first_of_group + gates)
+            return weighted.reshape(-1, 4).take(first_rows[..., None, :] + _ROWS, axis=0)
+        # A table may give the syndromes of one group different gates, so count each pair.
+        tables = np.atleast_2d(gates)
+        pairs_a_table = self.classes * len(ptms)
+        first_of_table = np.arange(len(tables))[:, None] * pairs_a_table
+        pairs = first_of_table + first_of_group[self.class_of] + tables
+        counts = np.bincount(pairs.ravel(), minlength=len(tables) * pairs_a_table)
+        summed = counts.reshape(-1, len(ptms)) @ ptms.reshape(-1, 16)
+        return summed.reshape(len(tables), -1, 4, 4).swapaxes(-3, -2)

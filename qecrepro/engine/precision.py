@@ -1,5 +1,13 @@
-"""Float64 first, and longer floats only for the channels that turn out to need them."""
+"""The one rule for precision: a result is right to six digits, or it comes with a warning.
 
+1. Each sum gives its matrices together with a bound on their rounding error.
+2. The choice of gates, `decoders.greedy.best_gates`, takes gates as tied within that bound.
+3. An `Audit` follows the bounds through the levels.
+4. `resolve` computes what is in doubt again, in longer floats.
+5. Codes that are too large for long floats leave an error that nothing cures. `warn` reports it.
+"""
+
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,7 +16,42 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from ..arrays import Array, BoolArray, IntArray, slices
+from ..arrays import Array, BoolArray, FloatArray, IntArray, slices
+from ..noise import chi
+
+RELATIVE_ERROR = 1e-6  # of an infidelity: the six digits
+# Gates whose traces agree to this fraction of a syndrome's probability are tied. It is far above
+# the rounding of float64 input, so the last digit of a parameter never picks the gate.
+TIE = 1e-9
+MAX_QUBITS_IN_LONG_FLOATS = 11
+_TINY = np.finfo(float).tiny
+
+# The bounds, for float64 with its unit roundoff u = 1.1e-16.
+#
+# An entry of a syndrome's PTM is a mean, over the stabilizers, of entries of the block's PTM. Those
+# are at most 1 and have passed through n products, so the mean is off by about n u, however rare
+# the syndrome. A trace adds four entries, and the sum over syndromes gathers more roundings.
+PTM_ERROR = 1e-14
+# Beyond 11 qubits there is no second try, and a loose bound would tie gates that do differ. The
+# roundings have either sign, so they add up to sqrt(n) u an entry, and 4e-15 for two traces. Most
+# of that falls on the syndromes of light errors, and a tenth on any other. Over all 2^16 syndromes
+# it adds up to less than 1e-13. The tests hold these figures against the sums by labels.
+LIGHT_TRACE_ERROR, HEAVY_TRACE_ERROR, LIGHT_WEIGHT = 4e-15, 4e-16, 2
+LARGE_CHANNEL_ERROR = 1e-13
+# Under a unitary, the amplitudes of all syndromes form a unit vector, which each qubit turns with
+# a rounding of a few u. A probability p = |a|^2 is then off by (2 sqrt(p) + da) da.
+AMPLITUDE_ERROR = 5e-15
+# Pauli noise summed by its probabilities adds positive terms only. Each result is then known to
+# n u of its own size, which is no error at all beside TIE and RELATIVE_ERROR.
+
+
+def large_trace_error(weight: Array) -> FloatArray:
+    """For syndromes whose lightest errors act on that many qubits."""
+    return np.where(weight <= LIGHT_WEIGHT, LIGHT_TRACE_ERROR, HEAVY_TRACE_ERROR)
+
+
+def squared_amplitude_error(probability: FloatArray) -> FloatArray:
+    return (2 * np.sqrt(probability) + AMPLITUDE_ERROR) * AMPLITUDE_ERROR
 
 
 @dataclass(frozen=True)
@@ -23,8 +66,8 @@ class Arithmetic:
 
     @property
     def resolution(self) -> Any:
-        """A bound on the rounding error that one level adds to an entry of a channel."""
-        return gmpy2.exp2(16 - self.bits) if self.is_long else 1e-14
+        """`PTM_ERROR` at this length. Long floats can spare 16 bits for it."""
+        return gmpy2.exp2(16 - self.bits) if self.is_long else PTM_ERROR
 
     def array(self, values: Array) -> Array:
         return np.frompyfunc(gmpy2.mpfr, 1, 1)(values) if self.is_long else values
@@ -51,11 +94,60 @@ class Arithmetic:
         return ptm
 
 
-MAX_QUBITS_IN_LONG_FLOATS = 11
 FLOAT64 = Arithmetic(53)
 # 1,280 bits resolve anything that float64 can hold. The last rung is for decoder tables, whose
 # rarest syndromes are far less likely than a logical error.
 LADDER = (FLOAT64, Arithmetic(256), Arithmetic(1280), Arithmetic(4096))
+_ROWS_IN_LONG_FLOATS = 64  # at a time, as each of their numbers is a Python object
+
+
+class Audit:
+    """Bounds on the error of the latest level's channel, for each row of a batch."""
+
+    def __init__(self, rows: int) -> None:
+        self.curable: Array = np.zeros(rows)  # by longer floats
+        self.incurable: Array = np.zeros(rows)
+        self.doubt = np.zeros(rows, dtype=bool)  # whether a row needs longer floats
+        self.unresolved: list[FloatArray] = []  # for each level, an incurable error that matters
+
+    def too_rare(self, noise: Array, probabilities: Array, own_error: Any) -> BoolArray:
+        """The syndromes of the coming level that longer floats would know better than to `TIE`.
+
+        Besides the error of its own sum, a syndrome inherits that of the noise. This is harmless
+        if it is small beside the syndrome, or beside every probability of the noise.
+        """
+        harmless = self.curable <= TIE * _rarest(noise)
+        error = own_error + np.where(harmless, 0, self.curable)[:, None]
+        return error > TIE * np.abs(probabilities)
+
+    def add_level(self, n: int, noise: Array, channel: Array, curable: Any, incurable: Any) -> None:
+        """A code of n qubits has turned `noise` into `channel`, and added these errors.
+
+        The level is a channel on each of n qubits followed by a channel, so it multiplies an
+        absolute error by at most n. Its failure rate is also a polynomial of degree n in the
+        noise's probabilities, so it multiplies their relative error by at most n. The rarest of
+        them has the largest relative error. Whichever bound is lower holds.
+        """
+        infidelity = chi.infidelity(channel)
+        gain = n * np.minimum(1, infidelity / (_rarest(noise) + (curable or _TINY)))
+        self.curable = gain * self.curable + curable
+        self.incurable = gain * self.incurable + incurable
+        allowed = RELATIVE_ERROR * np.maximum(infidelity, _TINY)
+        self.doubt |= self.curable > np.maximum(allowed, self.incurable)
+        self.unresolved.append(np.where(self.incurable > allowed, self.incurable, 0).astype(float))
+
+    def add_open_choices(self, probability: Array) -> None:
+        """Syndromes of this total probability may take another gate in longer floats.
+
+        Tied gates leave the same infidelity but other kinds of error, which the next level tells
+        apart.
+        """
+        self.curable = self.curable + probability
+
+
+def _rarest(noise: Array) -> Array:
+    """The least of the probabilities of I, X, Y and Z, for real chi of shape (rows, 4, 4)."""
+    return noise.diagonal(axis1=-2, axis2=-1).min(axis=-1)
 
 
 def resolve(
@@ -66,8 +158,23 @@ def resolve(
     for arithmetic in LADDER[1:]:
         doubtful = np.flatnonzero(doubt)
         with arithmetic.active():
-            for rows in (doubtful[chunk] for chunk in slices(len(doubtful), 64)):
+            for chunk in slices(len(doubtful), _ROWS_IN_LONG_FLOATS):
+                rows = doubtful[chunk]
                 better, doubt[rows] = attempt(rows, arithmetic)
                 for result, values in zip(results, better, strict=True):
                     result[rows] = values
     return results
+
+
+def warn(unresolved: FloatArray, stacklevel: int) -> None:
+    """Report the first level with an incurable error that matters, from shape (rows, levels)."""
+    if not unresolved.any():
+        return
+    level = unresolved.any(axis=0).argmax()
+    warnings.warn(
+        f"the infidelity at level {level + 1} is not resolved to six digits, and may be off by up "
+        f"to {unresolved[:, level].max():.0e}; a syndrome too rare to resolve keeps its symmetric "
+        f"recovery. Beyond {MAX_QUBITS_IN_LONG_FLOATS} qubits, only Pauli noise keeps its relative "
+        "precision",
+        stacklevel=stacklevel + 1,
+    )

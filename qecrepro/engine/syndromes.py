@@ -2,65 +2,81 @@
 
 from collections import Counter
 from functools import cache
-from typing import cast
 
 import numpy as np
 
 from ..arrays import Array, FloatArray, group_equal
+from ..codes.gates import ALL_GATES, GateNames
 from ..codes.paulis import ETA, Pauli
-from ..codes.recoveries import recovery_classes
+from ..codes.recoveries import recovery_bits, recovery_classes
 from ..codes.stabilizer import StabilizerCode
 from ..noise import chi
 from ..noise.batch import Batch
 from .halves import by_halves
 from .labels import by_labels
-from .large import LabelWeights, refuse_too_large
-from .matrices import SyndromeMatrices
+from .large import refuse_too_large
+from .matrices import ProcessMatrices, SyndromeMatrices
 from .polynomial import compiled
-from .precision import FLOAT64, MAX_QUBITS_IN_LONG_FLOATS, Arithmetic
+from .precision import FLOAT64, MAX_QUBITS_IN_LONG_FLOATS, Arithmetic, large_trace_error
+from .weights import KrausMatrices, PauliMatrices
 
 
 def syndrome_matrices(
-    code: StabilizerCode, noise: Batch, arithmetic: Arithmetic
+    code: StabilizerCode, noise: Batch, arithmetic: Arithmetic, usable: GateNames = ALL_GATES
 ) -> SyndromeMatrices:
     """Eq. (20) for every syndrome and every row of the noise."""
+    if code.n <= MAX_QUBITS_IN_LONG_FLOATS:
+        return process_matrices(code, noise, arithmetic, usable)
+    noise = Batch(noise.real_chi.astype(float), noise.q)
+    refuse_too_large([code], noise)
+    if chi.is_pauli(noise.real_chi):
+        return pauli_matrices(code, noise, usable)
+    unitaries = None if noise.q.any() else chi.unitaries(noise.real_chi)
+    if unitaries is not None:
+        return KrausMatrices(code, _by_labels(code, unitaries), usable=usable)
+    return process_matrices(code, noise, FLOAT64, usable)
+
+
+def process_matrices(
+    code: StabilizerCode, noise: Batch, arithmetic: Arithmetic, usable: GateNames = ALL_GATES
+) -> ProcessMatrices:
+    """The same as PTMs, which any noise has."""
     recycle_memory()
-    if code.n > MAX_QUBITS_IN_LONG_FLOATS:
-        noise, arithmetic = Batch(noise.real_chi.astype(float), noise.q), FLOAT64
-        refuse_too_large([code], noise)
-        if large := _label_weights(code, noise):
-            return cast(SyndromeMatrices, large)
     ptms = _ptms(noise, arithmetic)
+    class_of = np.arange(code.group.size)
     if ptms.shape[1] == 1 and (polynomial := compiled(code)):
         size = arithmetic.array(np.array([1 / code.group.size]))
-        matrices, class_of = polynomial(ptms[:, 0]) * size, polynomial.class_of
+        matrices = polynomial(ptms[:, 0]) * size
+        class_of = polynomial.class_of
+    elif chi.is_pauli(noise.real_chi):
+        probabilities = ptms.diagonal(axis1=2, axis2=3) @ ETA / 4
+        diagonals = _by_labels(code, probabilities) @ ETA
+        matrices = diagonals[..., None] * np.eye(4, dtype=int)
     else:
-        ptms, class_of = (
-            np.broadcast_to(ptms, (len(ptms), code.n, 4, 4)),
-            np.arange(code.group.size),
-        )
-        if chi.is_pauli(noise.real_chi):
-            probabilities = ptms.diagonal(axis1=2, axis2=3) @ ETA / 4
-            matrices = (by_labels(code, probabilities) @ ETA)[..., None] * np.eye(4, dtype=int)
-        else:
-            matrices = by_halves(code, ptms)
-    result = SyndromeMatrices(code, arithmetic, matrices, class_of)
+        matrices = by_halves(code, np.broadcast_to(ptms, (len(ptms), code.n, 4, 4)))
+    error = arithmetic.resolution
+    if code.n > MAX_QUBITS_IN_LONG_FLOATS:
+        weights = np.bitwise_count(Pauli.support(recovery_bits(code)))
+        error = np.broadcast_to(large_trace_error(weights), matrices.shape[:2])
+    result = ProcessMatrices(code, matrices, class_of, error, usable=usable, arithmetic=arithmetic)
     return _with_pairs(result, noise.q) if noise.q.any() else result
 
 
-def _label_weights(code: StabilizerCode, noise: Batch) -> LabelWeights | None:
-    if chi.is_pauli(noise.real_chi):
-        each: Array | None = noise.real_chi.diagonal(axis1=2, axis2=3)
-    else:
-        each = None if noise.q.any() else chi.unitaries(noise.real_chi)
-    if each is None:
-        return None
-    weights = by_labels(code, np.broadcast_to(each, (len(each), code.n, 4)))
+def pauli_matrices(
+    code: StabilizerCode, noise: Batch, usable: GateNames = ALL_GATES
+) -> PauliMatrices:
+    """The same for the Pauli twirl of the noise, in float64 and by adding positive terms only."""
+    weights = _by_labels(code, noise.real_chi.diagonal(axis1=2, axis2=3))
     if noise.q.any():
         weights *= 1 - noise.q[:, None, None]
         for (syndrome, left), count in _ring_pairs(code).items():
             weights[:, syndrome, left] += noise.q * count / code.n
-    return LabelWeights(code, weights)
+    return PauliMatrices(code, weights, usable=usable)
+
+
+def _by_labels(code: StabilizerCode, weights: Array) -> Array:
+    recycle_memory()
+    return by_labels(code, np.broadcast_to(weights, (len(weights), code.n, 4)))
 
 
 @cache
@@ -90,7 +106,7 @@ def _ring_pairs(code: StabilizerCode) -> Counter[tuple[int, int]]:
     return Counter((s, own ^ int(recovery_classes(code)[s])) for s, own in labels)
 
 
-def _with_pairs(local: SyndromeMatrices, q: FloatArray) -> SyndromeMatrices:
+def _with_pairs(local: ProcessMatrices, q: FloatArray) -> ProcessMatrices:
     """Eq. (45): with probability q, one pair in place of the local noise."""
     code, weight = local.code, local.arithmetic.array(q)[:, None, None, None]
     pairs = np.zeros((code.group.size, 4, 4), dtype=np.intp)
@@ -98,4 +114,6 @@ def _with_pairs(local: SyndromeMatrices, q: FloatArray) -> SyndromeMatrices:
         pairs[syndrome] += count * np.diag(ETA[left])
     members, finer = group_equal(np.column_stack([local.class_of, pairs.reshape(-1, 16)]))
     ptms = (1 - weight) * local.ptms[:, local.class_of[members]] + weight / code.n * pairs[members]
-    return SyndromeMatrices(code, local.arithmetic, ptms, finer)
+    return ProcessMatrices(
+        code, ptms, finer, local.error, usable=local.usable, arithmetic=local.arithmetic
+    )

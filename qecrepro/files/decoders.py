@@ -1,6 +1,7 @@
 """Decoder files: JSON to load again, CSV to read."""
 
 import json
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import IntArray, quote, unknown
-from ..codes.gates import logical_gate, transversal_gates
+from ..codes.gates import logical_gate, transversal_gates, usable_by_level
 from ..codes.paulis import Pauli
 from ..codes.stabilizer import StabilizerCode
 from ..decoders.names import DECODERS, SOFT
@@ -107,7 +108,23 @@ def load_decoder(path: FilePath) -> Decoder:
             raise ValueError(f"the decoder lacks the field {missing}") from None
         except TypeError:
             raise ValueError("a field of the decoder has the wrong type") from None
-        return Decoder(codes, tables)
+    decoder = Decoder(codes, tables)
+    _remark_on_missing_gates(decoder, path)
+    return decoder
+
+
+def _remark_on_missing_gates(decoder: Decoder, path: FilePath) -> None:
+    for level, usable in enumerate(usable_by_level(decoder.codes)):
+        names = transversal_gates(decoder.codes[level]).names
+        used = [names[gate] for gate in np.unique(decoder.gate_indices[level])]
+        if missing := [name for name in used if name not in usable]:
+            warnings.warn(
+                f"{path}: level {level + 1} uses logical gates that the levels below cannot carry "
+                f"out transversally ({', '.join(missing)}). It is replayed as saved; find the "
+                "decoder again for one that can be built",
+                stacklevel=3,
+            )
+            return
 
 
 def _level(level: dict[str, Any]) -> tuple[StabilizerCode, IntArray]:

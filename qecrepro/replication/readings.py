@@ -14,8 +14,8 @@ from ..arrays import FloatArray
 from ..codes.built_in import get_code
 from ..codes.paulis import Pauli
 from ..codes.recoveries import symmetric_recoveries
-from ..decoders.greedy import Greedy, after_best_paulis
 from ..decoders.names import named
+from ..engine.weights import PauliMatrices
 from ..noise.channel import Channel
 from ..noise.models import pauli_channel
 from ..thresholds import threshold
@@ -73,12 +73,11 @@ READINGS: dict[str, tuple[Reading, float]] = {
 
 
 def _decode(block: FloatArray, decoder: str) -> FloatArray:
-    """The probabilities of logical I, X, Y and Z. No Clifford gate beats the best Pauli here."""
-    classes = block[..., _INDEX ^ _RECOVERED].reshape(*block.shape[:-1], -1, 4)
-    logical = (
-        after_best_paulis(classes) if isinstance(named(decoder), Greedy) else classes.sum(axis=-2)
-    )
-    return logical / logical.sum(axis=-1, keepdims=True)
+    """The probabilities of logical I, X, Y and Z."""
+    by_syndrome = block[..., _INDEX ^ _RECOVERED].reshape(-1, CODE.group.size, 4)
+    matrices = PauliMatrices(CODE, by_syndrome)
+    channel = matrices.logical_channel(named(decoder).choose(0, matrices))
+    return channel.diagonal(axis1=1, axis2=2).reshape(*block.shape[:-1], 4)
 
 
 def _depolarizing(p: float) -> FloatArray:

@@ -118,16 +118,14 @@ def test_no_single_code_does_better(noise, codes):
 
 
 def test_rounding_errors_do_not_choose_among_equivalent_designs(monkeypatch):
-    rng, level = np.random.default_rng(0), beam._level
+    rng, estimate = np.random.default_rng(0), beam._estimate_rare_errors
 
-    def elsewhere(alike, below):
-        for channels in level(alike, below):
-            yield channels + np.minimum(1e-16, 1e-6 * abs(channels)) * rng.normal(
-                size=channels.shape
-            )
+    def elsewhere(channels, below, step):
+        estimate(channels, below, step)
+        channels += np.minimum(1e-16, 1e-6 * abs(channels)) * rng.normal(size=channels.shape)
 
     here = list(map(repr, qr.find_designs(BIASED, max_qubits=625)))
-    monkeypatch.setattr(beam, "_level", elsewhere)
+    monkeypatch.setattr(beam, "_estimate_rare_errors", elsewhere)
     assert list(map(repr, qr.find_designs(BIASED, max_qubits=625))) == here
 
 

@@ -13,7 +13,12 @@ from numpy.testing import assert_allclose
 import qecrepro as qr
 from qecrepro import progress
 from qecrepro.codes.gates import transversal_gates
+from qecrepro.codes.paulis import Pauli
+from qecrepro.codes.recoveries import recovery_bits
 from qecrepro.engine import halves
+from qecrepro.engine.precision import FLOAT64, LARGE_CHANNEL_ERROR
+from qecrepro.engine.syndromes import process_matrices, syndrome_matrices
+from qecrepro.noise.batch import Batch
 
 
 def padded(code, n):
@@ -108,6 +113,34 @@ def test_correlated_noise_agrees_between_the_sums():
     expected = 0.9 * local.ptm + 0.1 * np.mean([c.ptm for (c,) in each], axis=0)
     (found,) = qr.logical_channels(code, qr.correlated_dephasing(0.01, 0.1), "css")
     assert_allclose(found.ptm, expected, atol=1e-14)
+
+
+@pytest.mark.parametrize("name", ["reed-muller-15", "color-17"])
+@pytest.mark.parametrize("angle", [1e-4, 0.03])
+def test_the_sum_by_halves_keeps_within_its_bounds(name, angle):
+    code, noise = qr.get_code(name), Batch.uniform(qr.rotation([angle], (1, 2, 3)).real_chi)
+    rounded, exact = (f(code, noise, FLOAT64) for f in (process_matrices, syndrome_matrices))
+    off = rounded.traces(exact.gates) - exact.traces(exact.gates)
+    rare = exact.probabilities < 1e-6  # elsewhere the tolerance for ties is wider
+    assert rare.any()
+    assert (np.ptp(off, axis=0) <= rounded.error)[rare].all()
+    assert np.abs(rounded.ptms - exact.ptms).sum(axis=1).max() < LARGE_CHANNEL_ERROR
+
+
+def test_rounding_never_chooses_a_gate():
+    code = qr.get_code("color-17")
+    with pytest.warns(UserWarning, match="keeps its symmetric recovery"):
+        decoder = qr.find_decoder(code, qr.amplitude_phase_damping(1e-8, 1e-8))
+    correctable = np.bitwise_count(Pauli.support(recovery_bits(code))) <= 2
+    assert not decoder.gate_indices[0][correctable].any()
+
+
+def test_the_mean_over_a_set_keeps_the_digits_of_pauli_noise():
+    noise = qr.pauli_channel(py=1e-6)
+    decoder = qr.robust_decoder("reed-muller-15", [noise])
+    (channel,) = qr.logical_channels("reed-muller-15", noise, decoder)
+    # Y errors meet a classical code with 15 words of weight 7, each with C(7, 4) ways to fail.
+    assert_allclose(channel.infidelity, 2 / 3 * 15 * comb(7, 4) * 1e-24, rtol=1e-4)
 
 
 def test_what_is_not_resolved_comes_with_a_warning():

@@ -5,9 +5,10 @@ import numpy as np
 from ...arrays import FloatArray, IntArray, slices
 from ...codes.gates import transversal_gates
 from ...codes.stabilizer import StabilizerCode
-from ...decoders.greedy import TIE, Greedy
+from ...decoders.greedy import Greedy
 from ...engine.halves import by_halves
 from ...engine.labels import by_labels
+from ...engine.precision import TIE
 from ...engine.syndromes import recycle_memory
 from ...noise import chi
 from .population import after, diagonals, infidelity, on_chi, times, weights
