@@ -1,15 +1,18 @@
 """Every kind of noise as one flat batch, which is all that the engine has to know."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, ComplexArray, FloatArray, library, quote
 from ..codes.stabilizer import StabilizerCode
 from .channel import Channel, as_channel
-from .kraus import Kraus, padded
+from .kraus import Kraus
 from .models import CorrelatedNoise
+from .rounded import padded
 
 Noise = Channel | Sequence[Channel] | CorrelatedNoise
 
@@ -20,7 +23,17 @@ class Batch:
 
     real_chi: Array  # (rows, qubits, 4, 4)
     q: FloatArray  # (rows,), the probability of a ZZ pair
-    amplitudes: ComplexArray | None = None  # (rows, qubits, operators, 4)
+    # Only long floats start from the amplitudes, so they are gathered when first asked for.
+    gather: Callable[[], ComplexArray] | None = None
+
+    @cached_property
+    def amplitudes(self) -> ComplexArray | None:
+        """Of shape (rows, qubits, operators, 4), or None where chi tells all."""
+        return self.gather() if self.gather else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker gets the amplitudes of these rows, and not all that they came from."""
+        return vars(self) | {"gather": self.gather and partial(np.asarray, self.amplitudes)}
 
     @classmethod
     def uniform(cls, real_chi: Array) -> "Batch":
@@ -31,8 +44,8 @@ class Batch:
         return len(self.real_chi)
 
     def __getitem__(self, rows: Array | slice) -> "Batch":
-        amplitudes = None if self.amplitudes is None else self.amplitudes[rows]
-        return Batch(self.real_chi[rows], self.q[rows], amplitudes)
+        gather = self.gather and (lambda: _amplitudes(self)[rows])
+        return Batch(self.real_chi[rows], self.q[rows], gather)
 
 
 def flatten(
@@ -59,11 +72,12 @@ def flatten(
         stacked = np.stack([np.broadcast_to(a, (*shape, *a.shape[-2:])) for a in arrays], axis=-3)
         return stacked.reshape(-1, *stacked.shape[-3:])
 
-    amplitudes = None
-    if any(channel.given_kraus for channel in channels):
-        amplitudes = rows(padded([channel.kraus.amplitudes for channel in channels]))
+    def gather() -> ComplexArray:
+        return rows(padded([channel.kraus.amplitudes for channel in channels]))
+
     real_chi = rows([channel.real_chi for channel in channels])
-    return Batch(real_chi, np.broadcast_to(q, shape).ravel(), amplitudes), shape
+    needed = any(channel.given_kraus for channel in channels)
+    return Batch(real_chi, np.broadcast_to(q, shape).ravel(), gather if needed else None), shape
 
 
 def _same(a: Channel, b: Channel) -> bool:
@@ -82,11 +96,12 @@ def join(batches: Sequence[Batch]) -> Batch:
     def rows(arrays: list[Array]) -> Array:
         return np.concatenate([np.broadcast_to(a, (len(a), qubits, *a.shape[2:])) for a in arrays])
 
-    amplitudes = None
-    if any(batch.amplitudes is not None for batch in batches):
-        amplitudes = rows(padded([_amplitudes(batch) for batch in batches]))
+    def gather() -> ComplexArray:
+        return rows(padded([_amplitudes(batch) for batch in batches]))
+
     real_chi = rows([batch.real_chi for batch in batches])
-    return Batch(real_chi, np.concatenate([batch.q for batch in batches]), amplitudes)
+    q = np.concatenate([batch.q for batch in batches])
+    return Batch(real_chi, q, gather if any(batch.gather for batch in batches) else None)
 
 
 def _amplitudes(batch: Batch) -> ComplexArray:

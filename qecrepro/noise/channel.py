@@ -13,9 +13,10 @@ from ..codes.paulis import LETTERS
 from ..tables import html
 from . import chi, foreign
 from .diamond import diamond_distance
-from .kraus import EPSILON, Kraus, padded
+from .kraus import Kraus
 from .physical import MAX_PTM_DISTANCE, SILENT, is_unphysical, physical_kraus, physical_ptm
 from .representations import REPRESENTATIONS, refuse_other_representations
+from .rounded import EPSILON, Rounded, padded
 
 _SIX_DIGITS = 1e-6
 
@@ -30,15 +31,19 @@ class Channel:
     ([1.0, 1.0, 0.28, 0.28], 0.24)
     """
 
-    def __init__(self, *, real_chi: FloatArray, kraus: Kraus | None = None) -> None:
+    def __init__(
+        self, *, real_chi: FloatArray, kraus: Kraus | Callable[[], Kraus] | None = None
+    ) -> None:
         self.real_chi = real_chi  # see the chi module
-        # Given where chi does not tell all: rounding chi makes a unitary slightly impure, and
-        # hides a weak error behind a strong rotation. Long floats then start from these.
+        # Given, or how to get them, where chi does not tell all: rounding chi makes a unitary
+        # slightly impure, and hides a weak error behind a strong rotation.
         self.given_kraus = kraus
 
     @cached_property
     def kraus(self) -> Kraus:
         """The Pauli coefficients of Kraus operators for this channel."""
+        if callable(self.given_kraus):
+            self.given_kraus = self.given_kraus()
         return self.given_kraus or Kraus.from_chi(self.real_chi)
 
     @classmethod
@@ -135,7 +140,7 @@ class Channel:
 
     def __getitem__(self, index: Any) -> "Channel":
         index = (*(index if isinstance(index, tuple) else (index,)), slice(None), slice(None))
-        kraus = self.given_kraus and self.given_kraus[index]
+        kraus = self.given_kraus and self.kraus[index]
         return Channel(real_chi=self.real_chi[index], kraus=kraus)
 
     def __repr__(self) -> str:
@@ -169,8 +174,8 @@ def _from_objects(value: Any, convert: Callable[[Any], Channel]) -> Channel:
     members = [each if isinstance(each, Channel) else convert(each) for each in value]
     real_chi = np.stack([member.real_chi for member in members])
     amplitudes = np.stack(padded([member.kraus.amplitudes for member in members]))
-    variance = np.stack(padded([member.kraus.variance for member in members]))
-    return Channel(real_chi=real_chi, kraus=Kraus(amplitudes, variance))
+    variance = np.stack(padded([member.kraus.total.variance for member in members]))
+    return Channel(real_chi=real_chi, kraus=Kraus(Rounded(amplitudes, variance)))
 
 
 def from_operators(kraus: Kraus) -> Channel:

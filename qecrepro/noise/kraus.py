@@ -1,47 +1,36 @@
-"""Kraus operators by their Pauli coefficients, or amplitudes, with the rounding that they carry.
+"""Kraus operators by their Pauli coefficients, or amplitudes.
 
 The flip of probability 0.36 has the operators 0.8 I and 0.6 X, and so the amplitudes
 
     [[0.8, 0,   0, 0],
      [0,   0.6, 0, 0]]
 
-Products and mixtures are formed here, and not from chi, for two reasons. A weak error keeps an
-operator of its own, where in chi a strong rotation would round it away. And when rotations cancel,
-each amplitude can be compared with the rounding of the terms that it was added from.
-
-That rounding is carried as a variance. A worst-case bound would double with each rotation of a
-chain, though the true error of a product of unitaries only adds up.
+Products and mixtures are formed here, and not from chi, where a strong rotation would round a weak
+error away. Here a weak flip keeps an operator of its own, and a weak rotation is kept as a second
+term of its operator. And when rotations cancel, what is left can be compared with the rounding of
+the terms that it was added from.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, ComplexArray, FloatArray
-from ..codes.paulis import MATRICES, PRODUCTS
+from ..codes.paulis import MATRICES
 from . import chi
+from .rounded import EPSILON, NOTHING, Rounded, in_turn, square
 
-EPSILON = float(np.finfo(float).eps)
-_MARGIN = 4  # a value within this many times its rounding counts as zero
 _ENOUGH = 4  # operators, for any channel on one qubit
-# P_a P_b is a phase times P_c for exactly one b, which is _PARTNER[a, c].
-_PARTNER = np.abs(PRODUCTS).argmax(axis=1)
-_PHASE = PRODUCTS.sum(axis=1)
+_WEAK = 1e-5  # an amplitude below this fraction of its operator is carried apart
 
 
 @dataclass(frozen=True)
 class Kraus:
-    """The operators of a channel, or of an array of channels."""
+    """The operators of a channel, or of an array of channels. Each is the sum of two terms."""
 
-    amplitudes: ComplexArray  # (..., operators, 4)
-    variance: FloatArray  # of each amplitude's rounding error, in units of EPSILON squared
-
-    @classmethod
-    def of(cls, amplitudes: ComplexArray) -> "Kraus":
-        """From amplitudes that are each right to their last digit."""
-        return cls(amplitudes, _square(amplitudes))
+    strong: Rounded
+    weak: Rounded | None = None
 
     @classmethod
     def from_matrices(cls, operators: ComplexArray) -> "Kraus":
@@ -51,13 +40,13 @@ class Kraus:
             _above(part.sum(axis=-1), EPSILON * np.abs(part).sum(axis=-1))
             for part in (terms.real, terms.imag)
         )
-        return cls.of(real + 1j * imaginary)
+        return cls(Rounded.of(real + 1j * imaginary))
 
     @classmethod
     def from_chi(cls, real_chi: FloatArray, resolution: float = 0) -> "Kraus":
         """By Cholesky's method, for a chi that is known to its last digit, or to `resolution`."""
         if not (real_chi * (1 - np.eye(4))).any():
-            return cls.of(np.sqrt(np.maximum(real_chi, 0)).astype(complex))._without_empty()
+            return cls(_without_empty(Rounded.of(np.sqrt(np.maximum(real_chi, 0)) + 0j)))
         rest = chi.unpack(real_chi)
         terms = np.abs(rest)
         operators, variances = [], []
@@ -74,99 +63,119 @@ class Kraus:
             variances.append(_ratio(_column(terms, pivot), root) ** 2 * (operator != 0))
             taken = operator[..., :, None] * operator[..., None, :].conj()
             terms = terms + np.abs(taken)
-            rest = _above(rest - taken, _MARGIN * EPSILON * terms + resolution)
-        return cls(np.stack(operators, axis=-2), np.stack(variances, axis=-2))
+            rest = _above(rest - taken, NOTHING * terms + resolution)
+        return cls(Rounded(np.stack(operators, axis=-2), np.stack(variances, axis=-2)))
+
+    @property
+    def total(self) -> Rounded:
+        return self.strong if self.weak is None else self.strong + self.weak
+
+    @property
+    def amplitudes(self) -> ComplexArray:
+        """Of shape (..., operators, 4)."""
+        return self.total.values
 
     @property
     def real_chi(self) -> FloatArray:
-        return chi.from_amplitudes(self.amplitudes.real, self.amplitudes.imag)
+        amplitudes = self.amplitudes
+        return chi.from_amplitudes(amplitudes.real, amplitudes.imag)
 
     @property
     def relative_error(self) -> float:
         """The most that rounding may have changed a probability of I, X, Y or Z, as a fraction."""
-        probabilities = _square(self.amplitudes)
-        errors = 2 * EPSILON * np.sqrt(probabilities) * np.sqrt(self.variance)
-        return float(_ratio(errors.sum(axis=-2), probabilities.sum(axis=-2)).max(initial=0))
+        total = self.total
+        sizes = np.abs(total.values)
+        errors = 2 * EPSILON * np.einsum("...ka,...ka->...a", sizes, np.sqrt(total.variance))
+        return float(_ratio(errors, np.einsum("...ka,...ka->...a", sizes, sizes)).max(initial=0))
 
     def __getitem__(self, index: Any) -> "Kraus":
-        return Kraus(self.amplitudes[index], self.variance[index])
+        return Kraus(self.strong[index], self.weak and self.weak[index])
 
     def __matmul__(self, first: "Kraus") -> "Kraus":
         """Each operator times each of `first`, without what is only left over from rounding."""
-        after, before = self._fewest(), first._fewest()
-        sizes_after, sizes_before = _square(after.amplitudes), _square(before.amplitudes)
-        amplitudes = _products(after.amplitudes, before.amplitudes, _PHASE)
-        variance = _products(after.variance + sizes_after, sizes_before)
-        variance += _products(sizes_after, before.variance)
-        kept = np.abs(amplitudes) > _MARGIN * EPSILON * np.sqrt(variance)
-        # What has cancelled is exactly zero from here on, so a weaker error can take its place.
-        return Kraus(amplitudes * kept, variance * kept)
+        a, b = self._split()._fewest(), first._split()._fewest()
+        weak = a.weak and a.weak @ b.total
+        if b.weak:
+            weak = weak + a.strong @ b.weak if weak else a.strong @ b.weak
+        return Kraus((a.strong @ b.strong).cleaned(), weak and weak.cleaned())
 
     def mixed(self, other: "Kraus", weight: FloatArray) -> "Kraus":
         """These operators with probability 1 - weight, and the others with probability weight."""
         f = weight[..., None, None]
-        a, b = self._fewest(), other._fewest()
-        amplitudes = _in_turn(np.sqrt(1 - f) * a.amplitudes, np.sqrt(f) * b.amplitudes)
-        return Kraus(amplitudes, _in_turn((1 - f) * a.variance, f * b.variance))
+        parts = (self._fewest(), np.sqrt(1 - f)), (other._fewest(), np.sqrt(f))
+        strong = in_turn([part.strong * root for part, root in parts])
+        if not any(part.weak for part, _ in parts):
+            return Kraus(strong)
+        return Kraus(strong, in_turn([part._weak_or_zero * root for part, root in parts]))
 
-    def _without_empty(self) -> "Kraus":
-        used = self.amplitudes.any(axis=(*range(self.amplitudes.ndim - 2), -1))
-        return self[..., used, :] if used.any() else self
+    @property
+    def _weak_or_zero(self) -> Rounded:
+        return self.weak or Rounded.of(np.zeros_like(self.strong.values))
+
+    def _split(self) -> "Kraus":
+        """The same operators, with every small amplitude in the weak term."""
+        sizes = np.abs(self.strong.values)
+        small = (sizes > 0) & (sizes < _WEAK * (sizes @ np.ones((4, 1))))
+        if not small.any():
+            return self
+        weak = self.strong.only(small).cleaned() + self._weak_or_zero
+        return Kraus(self.strong.only(~small), weak)
 
     def _fewest(self) -> "Kraus":
-        """The same channel from four operators at most, by Gram and Schmidt's method.
+        """The same channel from four operators at most, and four more for the weak terms.
 
-        Any orthonormal combinations of the operators give the same channel. Each step takes the
-        one that holds all of the largest column. What it leaves of a strong operator is dropped
-        if it is only rounding, before it can drown a weak operator.
+        Any orthonormal combinations of the operators give the same channel.
         """
-        if self.amplitudes.shape[-2] <= _ENOUGH:
+        if self.strong.values.shape[-2] <= _ENOUGH:
             return self
-        rest = self.amplitudes
-        own = doubt = self.variance + _square(rest)
-        operators, variances = [], []
-        for _ in range(_ENOUGH):
-            norms = np.sqrt(_square(rest).sum(axis=-2, keepdims=True))
-            pivot, norm = norms.argmax(axis=-1, keepdims=True), norms.max(axis=-1, keepdims=True)
-            shares = _ratio(_column(rest, pivot)[..., None], norm)
-            operator = shares.conj().swapaxes(-1, -2) @ rest
-            weights = _square(shares)
-            operators.append(operator)
-            variances.append(weights.swapaxes(-1, -2) @ own)
-            from_operator = weights * (weights.swapaxes(-1, -2) @ doubt)
-            from_shares = _column(doubt, pivot)[..., None] * _square(_ratio(operator, norm))
-            doubt = doubt + from_operator + from_shares
-            rest = _above(rest - shares * operator, _MARGIN * EPSILON * np.sqrt(doubt))
-        return Kraus(np.concatenate(operators, -2), np.concatenate(variances, -2))._without_empty()
+        strong, directions = _orthogonal(self.strong)
+        if self.weak is None:
+            return Kraus(_without_empty(strong))
+        along, rest = [], self.weak
+        for shares in directions:
+            along.append(rest.combined(shares))
+            rest = (rest + along[-1] * -shares).cleaned()
+        rest = _orthogonal(rest)[0]
+        strong, weak = in_turn([strong, rest]), in_turn([*along, rest * np.zeros(1)])
+        return Kraus(strong, weak)[..., _used(strong) | _used(weak), :]
 
 
-def padded(arrays: Sequence[Array]) -> list[Array]:
-    """Arrays of shape (..., operators, 4), filled up with zeros to one number of operators."""
-    most = max(array.shape[-2] for array in arrays)
-    return [
-        array if array.shape[-2] == most else _in_turn(array, np.zeros((most - array.shape[-2], 4)))
-        for array in arrays
-    ]
+def _orthogonal(given: Rounded) -> tuple[Rounded, list[ComplexArray]]:
+    """Four operators that hold all of these, by Gram and Schmidt's method, and their directions.
+
+    Each takes all of the largest column that is left. What it leaves of a strong operator is
+    dropped if it is only rounding, before it can drown a weak operator.
+    """
+    rest, doubt = given.values, given.variance + square(given.values)
+    operators, directions = [], []
+    for _ in range(_ENOUGH):
+        norms = np.sqrt(square(rest).sum(axis=-2, keepdims=True))
+        pivot, norm = norms.argmax(axis=-1, keepdims=True), norms.max(axis=-1, keepdims=True)
+        shares = _ratio(_column(rest, pivot)[..., None], norm)
+        # Other shares would serve as well, so their own error is no error of the operator.
+        operator = Rounded(rest, given.variance).combined(shares)
+        operators.append(operator)
+        directions.append(shares)
+        weights = square(shares)
+        from_operator = weights * (weights.swapaxes(-1, -2) @ doubt)
+        from_shares = _column(doubt, pivot)[..., None] * square(_ratio(operator.values, norm))
+        doubt = doubt + from_operator + from_shares
+        rest = _above(rest - shares * operator.values, NOTHING * np.sqrt(doubt))
+    return in_turn(operators), directions
 
 
-def _products(after: Array, before: Array, phase: Array | None = None) -> Array:
-    """The Pauli coefficients of each product of two operators. Without `phase`, terms add."""
-    factors = before[..., _PARTNER] if phase is None else before[..., _PARTNER] * phase
-    products = after[..., None, :, :] @ factors
-    return products.reshape(*products.shape[:-3], before.shape[-2] * after.shape[-2], 4)
+def _used(operators: Rounded) -> Array:
+    """Which operators some channel of the array has. An empty array has them all."""
+    values = operators.values
+    return np.logical_or(values.any(axis=(*range(values.ndim - 2), -1)), values.size == 0)
 
 
-def _in_turn(*arrays: Array) -> Array:
-    shape = np.broadcast_shapes(*(array.shape[:-2] for array in arrays))
-    return np.concatenate([np.broadcast_to(a, (*shape, *a.shape[-2:])) for a in arrays], axis=-2)
+def _without_empty(operators: Rounded) -> Rounded:
+    return operators[..., _used(operators), :]
 
 
 def _column(matrices: Array, index: Array) -> Array:
     return np.take_along_axis(matrices, index, axis=-1)[..., 0]
-
-
-def _square(values: Array) -> FloatArray:
-    return values.real**2 + values.imag**2
 
 
 def _above(values: Array, rounding: Array) -> Array:

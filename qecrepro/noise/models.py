@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array, FloatArray, quote, real_array, whole_number
 from .channel import Channel, as_channel, from_operators
 from .kraus import Kraus
+from .rounded import Rounded
 
 _MANY_TURNS = 1e3  # a larger angle is taken as it stands, however coarse its last digit
 
@@ -81,7 +83,7 @@ def rotation(theta: ArrayLike, axis: ArrayLike | str) -> Channel:
     # The angle is rounded too: turns by 0.1, 0.2 and -0.3 are meant to cancel.
     turn = np.minimum(np.abs(theta), _MANY_TURNS)
     variance = _operator(cos**2 + (turn * sin) ** 2, (sin**2 + (turn * cos) ** 2) * n**2)
-    return from_operators(Kraus(amplitudes, variance))
+    return from_operators(Kraus(Rounded(amplitudes, variance)))
 
 
 def _operator(identity: Array, paulis: Array) -> Array:
@@ -109,7 +111,7 @@ def random_unitary(count: int, *, seed: int) -> Channel:
     # Haar measure on SU(2) is the uniform measure on unit quaternions.
     quaternions = np.random.default_rng(seed).normal(size=(count, 1, 4))
     quaternions /= np.linalg.norm(quaternions, axis=-1, keepdims=True)
-    return from_operators(Kraus.of(quaternions * np.array([1, 1j, 1j, 1j])))
+    return from_operators(Kraus(Rounded.of(quaternions * np.array([1, 1j, 1j, 1j]))))
 
 
 def mixture(noise: Channel, other: Channel, *, weight: ArrayLike) -> Channel:
@@ -119,7 +121,14 @@ def mixture(noise: Channel, other: Channel, *, weight: ArrayLike) -> Channel:
     real_chi = (1 - f) * noise.real_chi + f * other.real_chi
     if not (noise.given_kraus or other.given_kraus):
         return Channel(real_chi=real_chi)
-    return Channel(real_chi=real_chi, kraus=noise.kraus.mixed(other.kraus, weight))
+    # Few uses need the operators. A chain gets them at every other link, so as not to nest deeply.
+    mix = partial(_mixed_operators, noise, other, weight.copy())
+    chained = callable(noise.given_kraus) or callable(other.given_kraus)
+    return Channel(real_chi=real_chi, kraus=mix() if chained else mix)
+
+
+def _mixed_operators(noise: Channel, other: Channel, weight: FloatArray) -> Kraus:
+    return noise.kraus.mixed(other.kraus, weight)
 
 
 def twirl(noise: Channel) -> Channel:

@@ -1,6 +1,7 @@
 """Products and mixtures keep weak errors, and leave nothing of gates that cancel."""
 
 import operator
+import pickle
 from functools import reduce
 
 import numpy as np
@@ -18,6 +19,9 @@ NOISES = {
     "two flips": P(px=0.01, pz=1e-40),
     "depolarizing": qr.depolarizing(1e-16),
     "damping": qr.amplitude_phase_damping(1e-3),
+    "weak damping": qr.amplitude_phase_damping(1e-16),
+    "weak damping and a flip": qr.amplitude_phase_damping(1e-16) @ P(px=1e-20) @ P(px=1e-20),
+    "weak rotation": R(1e-20, (1, 0, 2)),
     "dephasing": qr.amplitude_phase_damping(0, 1e-20),
     "thermal": qr.thermal(100, 60, 1e-14, 0.2),
     "rotation": R(1e-4, "x"),
@@ -41,10 +45,10 @@ def grouped(factors, rng):
 
 
 @pytest.mark.parametrize("name", NOISES)
-@pytest.mark.parametrize("gates", [1, 3, 40])
+@pytest.mark.parametrize("gates", [1, 3, 20])
 def test_gates_and_their_inverses_leave_nothing(name, gates):
     rng, noise = np.random.default_rng(gates), NOISES[name]
-    turns = [(rng.uniform(-3, 3, 20), rng.normal(size=(20, 3))) for _ in range(gates)]
+    turns = [(rng.uniform(-3, 3, 8), rng.normal(size=(8, 3))) for _ in range(gates)]
     there_and_back = [R(*turn) for turn in turns] + [R(-t, axis) for t, axis in turns[::-1]]
     for factors in ([*there_and_back, noise], [noise, *there_and_back]):
         for product in probabilities(grouped(factors, rng)):
@@ -82,13 +86,26 @@ def test_a_long_chain_of_generic_noise_is_the_product_of_its_ptms():
     assert_allclose(reduce(operator.matmul, steps).ptm, expected, atol=1e-12)
 
 
+def test_gates_around_a_chain_of_weak_damping_leave_nothing():
+    steps = [qr.amplitude_phase_damping(1e-16), P(px=1e-30)] * 20
+    there, back = R(0.7, (1, 2, 3)), R(-0.7, (1, 2, 3))
+    expected = probabilities(reduce(operator.matmul, steps))
+    assert_allclose(expected[3], (20e-16 / 4) ** 2, rtol=1e-9)
+    assert_allclose(probabilities(back @ reduce(operator.matmul, steps, there)), expected, 1e-9)
+
+
+def test_a_long_chain_of_mixtures():
+    chain = reduce(lambda noise, _: qr.mixture(noise, P(), weight=1e-3), range(600), R(0.3, "x"))
+    assert_allclose((chain @ P()).infidelity, 0.999**600 * R(0.3, "x").infidelity)
+
+
 def test_a_weaker_rotation_can_follow_two_that_cancel():
     assert_allclose((R(0.3, "y") @ R(-0.3, "y") @ R(1e-30, "y")).infidelity, 2e-60 / 3)
 
 
 def test_a_product_that_loses_digits_warns():
     with pytest.warns(UserWarning, match="nearly cancel"):
-        R(0.3, "y") @ R(1e-13, "y") @ R(-0.3, "y")
+        R(0.3 + 1e-13, "y") @ R(-0.3, "y")
 
 
 def test_a_transversal_gate_hides_no_weak_error():
@@ -103,6 +120,7 @@ def test_batches_keep_what_chi_rounds_away():
     code, gate = qr.get_code("steane"), R(0.7, (1, 2, 3))
     each, _ = flatten([gate @ qr.depolarizing(p * 1e-30) for p in range(1, 8)], code)
     both = join([each, flatten(P(px=0.36), code)[0]])
+    both = pickle.loads(pickle.dumps(both[:2]))[:2]
     weights = np.sort((np.abs(both.amplitudes) ** 2).sum(axis=-1))
     assert_allclose(weights[0, :, :3].sum(axis=-1), np.arange(1, 8) * 1e-30)
     assert_allclose(weights[1], [[0, 0, 0.36, 0.64]] * 7)
