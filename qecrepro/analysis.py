@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .arrays import listed, whole_number
-from .codes.built_in import PAPER_CODES, Codes, get_code
+from .codes.built_in import PAPER_CODES, Codes, as_codes, get_code
 from .codes.stabilizer import StabilizerCode
 from .concatenation import Concatenation, logical_channels
 from .decoders.names import is_soft
 from .decoders.rule import MAX_LEVELS
-from .decoders.stopping import XI
+from .decoders.stopping import safe_infidelity
 from .decoders.table import Decoder
 from .engine.large import refuse_too_large
 from .files.decoders import read_decoder
@@ -21,7 +21,7 @@ from .files.generators import load_code
 from .files.sources import Qubits, Source
 from .progress import progress
 from .tables import Rows
-from .thresholds import is_correctable
+from .thresholds import is_correctable, safe_infidelities
 
 if TYPE_CHECKING:
     from .plotting import Figure
@@ -186,8 +186,14 @@ def _correctable(
     code: Codes, noise: Any, decoder: str | Decoder, known: Rows, effort: dict[str, Any]
 ) -> bool | None:
     """None where the further levels that would settle it are out of reach."""
-    if any(level["infidelity"] <= XI / 6 for level in known):
-        return True
+    if is_soft(decoder):
+        codes = as_codes(code)
+        safe = [safe_infidelity(codes[level:]) for level in range(len(codes))]
+    else:
+        safe = list(safe_infidelities(Concatenation.of(code, noise, decoder))[:, 0])
+    for level, measured in enumerate(known, start=1):
+        if measured["infidelity"] <= safe[min(level, len(safe) - 1)]:
+            return True
     if is_soft(decoder):
         from .beyond.soft.threshold import is_soft_correctable
 

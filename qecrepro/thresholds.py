@@ -8,13 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import BoolArray, FloatArray, IntArray, quote, real_array, slices
+from .arrays import Array, BoolArray, FloatArray, IntArray, quote, real_array, slices
 from .codes.built_in import Codes
 from .concatenation import AnyDecoder, Concatenation
-from .decoders.rule import MAX_LEVELS
-from .decoders.stopping import is_corrected, is_hopeless
+from .decoders.css import Css
+from .decoders.fixed import Fixed
+from .decoders.greedy import Greedy
+from .decoders.rule import MAX_LEVELS, Rule
+from .decoders.stopping import NEVER, corrects_single_errors, is_hopeless, safe_infidelity
+from .decoders.symmetric import Symmetric
 from .engine.large import refuse_too_large
-from .engine.precision import FLOAT64
+from .engine.matrices import SyndromeMatrices
+from .engine.precision import FLOAT64, Arithmetic
+from .noise import chi
 from .noise.batch import Batch, Noise, join
 from .parallel import spread
 from .progress import progress
@@ -25,6 +31,16 @@ _SCAN_STEP = 0.01
 _PROBES_A_ROUND = 20
 _MAX_CHANNELS_A_ROUND = 2**17
 _ROWS_A_TASK = 1100
+
+# These do no worse than correcting each single-qubit error, wherever the code can.
+_SOUND_CHOICES = (Symmetric.choose, Css.choose, Greedy.choose)
+_UNCHANGED = 1e-12  # the summed change of a channel's entries, at a fixed point
+_FAINT = 1e-10  # below this infidelity, float64 may have dropped the error that decides the limit
+_IGNORING_LEVELS = 3  # so many inner levels may ignore an error, and float64 still serves
+_LONG = Arithmetic(1280)  # rounds at 1e-380, which 50 levels cannot raise into the range of float64
+_SMALLEST = 1e-300  # float64 holds this too, as the large codes need
+_ROWS_IN_LONG_FLOATS = 64
+_SEARCHED_LEVELS = 3  # beyond the listed codes, where the last one has no safe infidelity
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +116,23 @@ def threshold(
 
 
 def is_correctable(code: Codes, noise: Noise, decoder: AnyDecoder = "optimized") -> Any:
-    """Whether some level has Tr ptm >= 4 - 0.01: a bool, or an array of the shape of `noise`."""
+    """Whether the logical channel tends to the identity as levels are added: Eq. (31).
+
+    Args:
+        code: A code, or a list of one a level. The last serves for all further levels.
+        noise: A channel, an array of channels, a list of one a qubit, or correlated noise.
+        decoder: A name, a rule, or a decoder found earlier, whose last table serves for the rest.
+
+    Returns:
+        A bool, or an array of the shape of `noise`.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> qr.is_correctable("repetition-3", qr.pauli_channel(px=0.1))
+        True
+        >>> qr.is_correctable("repetition-3", qr.pauli_channel(px=0.1, pz=1e-18))
+        False
+    """
     whole = Concatenation.of(code, noise, decoder)
     refuse_too_large(whole.codes_up_to(MAX_LEVELS), whole.noise)
     verdicts = _streaks(whole, np.arange(len(whole))[None]).reshape(whole.shape)
@@ -164,25 +196,114 @@ def _streaks(whole: Concatenation, index: IntArray) -> BoolArray:
     """For members in a grid of (probes, rows): whether each, and all before it, are correctable."""
     verdicts = np.zeros(index.shape, dtype=bool)
     for part in slices(index.size, whole.chunk_size):
-        verdicts.flat[part] = _reaches_target(whole[index.flat[part]])
+        verdicts.flat[part] = _converges(whole[index.flat[part]])
     for probe, row in np.argwhere(~verdicts) if whole.decoder.searches else ():
         if verdicts[:probe, row].all():  # a search is costly, and idle after the first failure
-            noise = whole.noise[index[probe, row : row + 1]]
-            verdicts[probe, row] = whole.decoder.rescues(whole.codes_up_to(MAX_LEVELS), noise)
+            verdicts[probe, row] = _search_converges(whole[index[probe, row : row + 1]])
     return np.logical_and.accumulate(verdicts)
 
 
-def _reaches_target(rest: Concatenation) -> BoolArray:
-    """For each row, whether some level is corrected. Rows leave the loop once that is settled."""
-    verdicts, rows = np.zeros(len(rest), dtype=bool), np.arange(len(rest))
-    for t in progress(iter(range(MAX_LEVELS)), "levels"):
-        channel = next(rest.levels(MAX_LEVELS, FLOAT64, first=t)).channel
-        verdicts[rows] = is_corrected(channel)
-        settled = verdicts[rows] | is_hopeless(channel)
-        if t >= max(len(rest.codes), rest.decoder.levels):  # a fixed point is one for good
-            change = np.abs(channel - rest.noise.real_chi[:, 0]).reshape(-1, 16)
-            settled |= change @ np.ones(16) < 1e-12
+def _search_converges(one: Concatenation) -> bool:
+    """Whether a decoder that searches removes a single noise that its greedy choices do not."""
+    if safe_infidelity(one.codes[-1:]) != NEVER:
+        return one.decoder.rescues(one.codes_up_to(MAX_LEVELS), one.noise)
+    # No infidelity would end the search, so it gets some levels, and its result is followed on.
+    depth = len(one.codes) + _SEARCHED_LEVELS
+    found = one.decoder.plan(one.codes_up_to(depth), one.noise, FLOAT64)
+    return bool(_converges(replace(one, decoder=_ThenGreedy(found)))[0])
+
+
+class _ThenGreedy(Rule):
+    """The tables of a search, and the greedy choice at the levels after them."""
+
+    def __init__(self, found: Rule) -> None:
+        self.found = found
+        self.levels = found.levels + 1
+
+    def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
+        rule = self.found if level < self.found.levels else Greedy()
+        return rule.choose(level, matrices)
+
+
+def _converges(whole: Concatenation) -> BoolArray:
+    """Eq. (31) for each row: in float64 where that settles it, else in long floats."""
+    safe = safe_infidelities(whole)
+    # Each level that ignores a kind of error also multiplies the rounding that stands in for it.
+    doubt = safe[min(_IGNORING_LEVELS, len(safe) - 1)] == NEVER
+    verdicts = np.zeros(len(whole), dtype=bool)
+    if not doubt.all():
+        rows = np.flatnonzero(~doubt)
+        verdicts[rows], doubt[rows] = _follow(whole[rows], safe[:, rows], FLOAT64)
+    doubtful = np.flatnonzero(doubt)
+    with _LONG.active():
+        for chunk in slices(len(doubtful), _ROWS_IN_LONG_FLOATS):
+            rows = doubtful[chunk]
+            verdicts[rows], _ = _follow(whole[rows], safe[:, rows], _LONG)
+    return verdicts
+
+
+def _follow(
+    rest: Concatenation, safe: FloatArray, arithmetic: Arithmetic
+) -> tuple[BoolArray, BoolArray]:
+    """Which rows reach the identity, and which need more digits. Each leaves once it is settled."""
+    verdicts, doubt = np.zeros((2, len(rest)), dtype=bool)
+    rows = np.arange(len(rest))
+    last = len(safe) - 1  # the level that repeats for ever
+    for t in progress(iter(range(last + MAX_LEVELS)), "levels"):
+        channel = next(rest.levels(t + 1, arithmetic, first=t)).channel
+        before, infidelity = rest.noise.real_chi[:, 0], chi.infidelity(channel)
+        faint = infidelity < _FAINT
+        corrected = infidelity <= safe[min(t + 1, last), rows]
+        settled = is_hopeless(channel)
+        if t > last:  # a fixed point is one for good
+            change = np.abs(channel - before).reshape(-1, 16)
+            settled |= (change @ np.ones(16) < _UNCHANGED) & ~faint
+        if not arithmetic.is_long:
+            doubt[rows] = faint & ~corrected
+            settled |= faint
+        elif t > last:
+            corrected |= _vanishes(infidelity) & _vanishes(chi.infidelity(before))
+        elif t < last:
+            channel = _kept_in_sight(channel, rest.code(t + 1).n)
+        verdicts[rows] = corrected
+        settled |= corrected
         if settled.all():
             break
         rest, rows = replace(rest, noise=Batch.uniform(channel))[~settled], rows[~settled]
-    return verdicts
+    return verdicts, doubt
+
+
+def _vanishes(values: Array) -> BoolArray:
+    """Too small for float64, and so for any error that the physical noise could have had."""
+    return values.astype(float) == 0
+
+
+def _kept_in_sight(channel: Array, n: int) -> Array:
+    """Raise each probability that is not 0 until a code of n qubits cannot make it underflow.
+
+    However rare the inner levels have made a kind of error, an outer one that ignores it brings
+    it back.
+    """
+    floor = _SMALLEST ** (1 / n)
+    present = ~_vanishes(channel)
+    too_rare = np.eye(4, dtype=bool) & present & (channel < floor)
+    return channel * present + floor * too_rare
+
+
+def safe_infidelities(whole: Concatenation) -> FloatArray:
+    """For each level and row, the infidelity of noise that this level and the rest surely remove.
+
+    The last of these levels is the one that repeats. A rule of the user's has no such bound,
+    unless it sets `corrects_single_errors = True`.
+    """
+    rule = whole.decoder
+    codes = whole.codes_up_to(max(len(whole.codes), rule.levels))
+    promised = getattr(rule, "corrects_single_errors", type(rule).choose in _SOUND_CHOICES)
+    bounds = np.full((len(codes), len(whole)), NEVER)
+    for level, code in enumerate(codes):
+        if isinstance(rule, Fixed):
+            sound = corrects_single_errors(code, rule.tables[min(level, rule.levels - 1)])
+        else:
+            sound = np.array(promised)
+        bounds[level] = np.where(sound, safe_infidelity([code]), NEVER)
+    return np.minimum.accumulate(bounds[::-1])[::-1]

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import qecrepro as qr
+from qecrepro.decoders.rule import Rule
 
 
 def dephasing(lam):
@@ -77,3 +78,84 @@ def test_per_qubit_noise_has_a_threshold():
 def test_wrong_arguments(noise, upper, message):
     with pytest.raises(ValueError, match=message):
         qr.threshold("steane", noise, upper=upper)
+
+
+# Eq. (31) is a limit. A repetition code turns pz into about 3 pz, so it removes X errors only.
+
+FLIPS = qr.pauli_channel(px=0.1)
+WEAK = qr.depolarizing(1e-3)
+
+
+@pytest.mark.parametrize("decoder", ["symmetric", "optimized", "optimized-all-ties", "lookahead"])
+@pytest.mark.parametrize(
+    ("code", "noise", "expected"),
+    [
+        ("repetition-3", qr.depolarizing(0), True),
+        ("repetition-3", FLIPS, True),
+        ("repetition-3", qr.rotation(0.3, "x"), True),
+        ("repetition-3", WEAK, False),
+        ("repetition-3", qr.pauli_channel(px=0.1, pz=1e-18), False),
+        ("repetition-3", qr.pauli_channel(px=0.1, pz=1e-200), False),
+        (["five-qubit", "repetition-3"], WEAK, False),
+        (["repetition-3", "five-qubit"], WEAK, True),
+        (["repetition-3"] * 8 + ["steane"], WEAK, False),
+    ],
+)
+def test_correctable_means_the_limit(code, noise, expected, decoder):
+    assert qr.is_correctable(code, noise, decoder) is expected
+
+
+def test_an_error_that_inner_levels_make_too_rare_for_any_float_comes_back():
+    assert not qr.is_correctable(["five-qubit"] * 12 + ["repetition-3"], WEAK)
+    assert qr.is_correctable(["repetition-5"] * 12 + ["repetition-3"], FLIPS)
+
+
+def test_a_code_of_distance_one_that_swaps_x_and_z_removes_both():
+    swapping = qr.StabilizerCode(["ZZI", "IZZ"], logical_x="ZZZ", logical_z="XXX")
+    assert qr.is_correctable(swapping, WEAK)
+
+
+def test_the_thresholds_of_a_repetition_code():
+    flips = qr.threshold("repetition-3", lambda p: qr.pauli_channel(px=p))
+    assert flips.value == pytest.approx(0.5, abs=1e-4)
+    dephased = qr.find_decoder("five-qubit", qr.pauli_channel(pz=0.1))
+    majority = qr.threshold("five-qubit", lambda p: qr.pauli_channel(pz=p), dephased)
+    assert majority.value == pytest.approx(0.5, abs=1e-4)
+    assert qr.threshold("repetition-3", qr.depolarizing).value == 0
+
+
+def test_a_large_code_that_ignores_z():
+    code = qr.StabilizerCode(["I" * q + "ZZ" + "I" * (11 - q) for q in range(12)])
+    noise = qr.pauli_channel(px=0.01, pz=np.array([0, 1e-18]))
+    assert qr.is_correctable(code, noise).tolist() == [True, False]
+
+
+def test_the_last_table_may_ignore_a_kind_of_error():
+    # This table spends the five-qubit code's syndromes on one and two Z errors.
+    dephased = qr.pauli_channel(pz=0.1)
+    table = qr.find_decoder("five-qubit", dephased)
+    assert qr.is_correctable("five-qubit", dephased, table)
+    assert not qr.is_correctable("five-qubit", qr.depolarizing(1e-6), table)
+    assert qr.is_correctable("five-qubit", WEAK, qr.find_decoder("five-qubit", WEAK))
+    (record,) = qr.analyze(qr.depolarizing(1e-6), decoders=table)
+    assert record["correctable"] is False
+
+
+def test_a_rule_of_the_users_is_followed_to_the_limit():
+    class SpoilsLevel(Rule):
+        def __init__(self, first):
+            self.first = first
+
+        def choose(self, level, matrices):
+            gates = np.zeros(16, dtype=int)
+            gates[1:] = level >= self.first  # a logical X after each detected error
+            return gates
+
+    assert not qr.is_correctable("five-qubit", WEAK, SpoilsLevel(3))
+    assert qr.is_correctable("five-qubit", WEAK, SpoilsLevel(np.inf))
+
+
+@pytest.mark.parametrize(("noise", "expected"), [(WEAK, False), (FLIPS, True)])
+def test_analyze_judges_by_the_limit(noise, expected):
+    records = qr.analyze(noise, "repetition-3")
+    assert {record["correctable"] for record in records} == {expected}

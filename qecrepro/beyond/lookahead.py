@@ -15,7 +15,7 @@ from ..codes.gates import GateNames, usable_by_level
 from ..decoders.greedy import Greedy, best_gates
 from ..decoders.rule import Levels
 from ..decoders.search import Search, first_of_each, lowest, rounded
-from ..decoders.stopping import XI, is_corrected, is_hopeless
+from ..decoders.stopping import is_hopeless, safe_infidelity
 from ..engine.matrices import SyndromeMatrices
 from ..engine.polynomial import compiled
 from ..engine.precision import FLOAT64, Arithmetic
@@ -42,8 +42,10 @@ class Lookahead(Search):
         return [table[lowest(channels)] for table in tables]
 
     def rescues(self, codes: Levels, noise: Batch) -> bool:
-        for channels, _, ahead in _search(codes, noise, FLOAT64, enough=XI / 6):
-            if is_corrected(channels).any() or ahead <= XI / 6:
+        beams = _search(codes, noise, FLOAT64, enough=safe_infidelity(codes[-1:]))
+        for level, (channels, _, ahead) in enumerate(beams):
+            safe = safe_infidelity(codes[level + 1 :] or codes[-1:])
+            if min(chi.infidelity(channels).min(), ahead) <= safe:
                 return True
             if is_hopeless(channels).all():
                 break

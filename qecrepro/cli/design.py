@@ -55,8 +55,6 @@ def _design(options: Namespace) -> None:
 
     sizes = sorted({design.codes[0].n for design in found})
     remarks += [line for n in sizes for line in source.remarks(n)]
-    if isinstance(noises[sizes[0]], list):
-        remarks.append("every innermost block is taken to have the noise of those same qubits")
     if not options.code:
         remarks.append("tried the paper's codes and the repetition codes; name others with --code")
     inputs.remark(options, remarks)

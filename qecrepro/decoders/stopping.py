@@ -37,9 +37,9 @@ def safe_infidelity(later: Sequence[StabilizerCode]) -> float:
     return min(map(_safe_infidelity, later))
 
 
-def is_corrected(real_chi: Array, later: Sequence[StabilizerCode] = ()) -> BoolArray:
-    """Tr ptm >= 4 - xi, with the xi that suits the `later` levels; without them, the paper's."""
-    return chi.infidelity(real_chi) <= (safe_infidelity(later) if later else XI / 6)
+def is_corrected(real_chi: Array, later: Sequence[StabilizerCode]) -> BoolArray:
+    """Tr ptm >= 4 - xi, with the xi that suits the `later` levels."""
+    return chi.infidelity(real_chi) <= safe_infidelity(later)
 
 
 def is_hopeless(real_chi: Array) -> BoolArray:

@@ -33,13 +33,16 @@ class AllTies(Search):
         return [table[lowest(channels)] for table in tables]
 
     def rescues(self, codes: Levels, noise: Batch) -> bool:
-        for code, usable in zip(codes, usable_by_level(codes), strict=True):
-            matrices = process_matrices(code, noise, FLOAT64, usable)
+        usable = usable_by_level(codes)
+        for level, code in enumerate(codes):
+            matrices = process_matrices(code, noise, FLOAT64, usable[level])
             *_, channels = _branch(matrices, np.zeros(len(noise), bool))
+            if is_corrected(channels, codes[level + 1 :] or [code]).any():
+                return True
             noise = Batch.uniform(channels[~is_hopeless(channels)])
-            if is_corrected(channels).any() or not len(noise):
+            if not len(noise):
                 break
-        return bool(is_corrected(channels).any())
+        return False
 
 
 def _branch(matrices: ProcessMatrices, closed: Array) -> tuple[IntArray, IntArray, Array]:

@@ -22,6 +22,7 @@ from .text import FilePath, Notes, clean, naming
 Part = Model | Channels | Calibration
 Qubits = Sequence[int | str] | None
 _UNMODELLED = "only idling under T1 and T2 is modelled; readout and gate errors are not modelled"
+_SAME_QUBITS = "each qubit has its own noise, and every innermost block is given the same qubits"
 
 
 def load_noise(
@@ -159,6 +160,8 @@ class Source:
                 _UNMODELLED,
                 f"using {which}qubits of {self.name}: {', '.join(self.used(n))}",
             ]
+        if self.table or any(isinstance(part, list) for part in self.parts):
+            remarks.append(_SAME_QUBITS)
         return remarks
 
     def on(self, n: int | None) -> Channels:

@@ -177,3 +177,12 @@ def test_the_output_never_replaces_an_input(refused):
 )
 def test_bad_input(refused, arguments, message):
     assert message in refused(*arguments.split())
+
+
+@pytest.mark.parametrize("command", [["analyze"], ["design", "--max-qubits", 25]])
+def test_a_table_gives_every_block_the_same_qubits(run, command):
+    rows = "".join(f"{q},100,{70 + q}\n" for q in range(7))
+    Path("device.csv").write_text("qubit,T1 (us),T2 (us)\n" + rows)
+    status, out, error = run(*command, "--noise", "device.csv", "--time", "1us")
+    assert (status, (out + error).count("block is given the same qubits")) == (0, 1)
+    assert "same qubits" not in "".join(run(*command, *DAMPING)[1:])
