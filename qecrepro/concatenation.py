@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -91,7 +91,7 @@ class Concatenation:
 
     def usable(self, level: int) -> GateNames:
         """The level's transversal gates that the levels below it can carry out."""
-        return usable_by_level(self.codes_up_to(level + 1))[level]
+        return _usable_by_level(tuple(self.codes), level + 1)[level]
 
     def __len__(self) -> int:
         return len(self.noise)
@@ -103,6 +103,11 @@ class Concatenation:
     def chunk_size(self) -> int:
         """How many rows to hold at once, which bounds the working memory."""
         return min(1100, max(1, 2**19 >> max(code.n for code in self.codes)))
+
+
+@lru_cache(maxsize=1024)  # a threshold asks at every level of every probe
+def _usable_by_level(codes: tuple[StabilizerCode, ...], count: int) -> list[GateNames]:
+    return usable_by_level([*codes, *[codes[-1]] * count][:count])
 
 
 def find_decoder(

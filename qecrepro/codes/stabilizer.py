@@ -1,7 +1,7 @@
 """A stabilizer code with one logical qubit, as users give it and see it."""
 
 from collections.abc import Callable, Iterable
-from functools import lru_cache, wraps
+from functools import cached_property, lru_cache, wraps
 from typing import TypeVar
 
 from ..arrays import library, quote
@@ -58,7 +58,7 @@ class StabilizerCode:
     def __hash__(self) -> int:
         return hash(self._key)
 
-    @property
+    @cached_property
     def _key(self) -> tuple[str, ...]:
         return (*self.generators, self.logical_x, self.logical_z)
 

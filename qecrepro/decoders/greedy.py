@@ -50,11 +50,11 @@ def best_gates(
         priced = prices[:, :, None] * gates[:, None]
         traces = matrices.traces(priced.reshape(-1, 4, 4))
         traces = traces.reshape(len(gates), len(prices), *matrices.shape)
-    for gate, name in enumerate(transversal_gates(matrices.code).names[: len(gates)]):
-        if name not in matrices.usable:
-            traces[gate] = -np.inf
+    names = transversal_gates(matrices.code).names[: len(gates)]
+    if not matrices.usable.issuperset(names):
+        traces[[name not in matrices.usable for name in names]] = -np.inf
     best = traces >= traces.max(axis=0) - tie_tolerance(matrices)
-    return np.moveaxis(best, 0, -1)
+    return best.transpose(*range(1, best.ndim), 0)
 
 
 def tie_tolerance(matrices: SyndromeMatrices) -> FloatArray:
