@@ -5,13 +5,17 @@ import math
 from functools import partial
 from itertools import product
 
+import gmpy2
 import numpy as np
 import plain
 import pytest
 from cases import ODD_CODE, concatenated, gates_of, generic_channels
 
 import qecrepro as qr
-from qecrepro.beyond.soft import decoding
+from qecrepro.beyond.soft import decoding, threshold
+from qecrepro.beyond.soft.weak import by_pairs, size_of_terms
+from qecrepro.engine.halves import by_halves
+from qecrepro.noise import chi
 
 
 def near(value, rel=1e-8):
@@ -97,9 +101,9 @@ def test_two_levels_equal_the_best_decoder_of_one_large_code(codes, scale):
 
 def majority(n, p):
     """The infidelity of a repetition code, which is what either code here is to one Pauli error."""
-    return (
-        2 / 3 * sum(math.comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(n // 2 + 1, n + 1))
-    )
+    p = gmpy2.mpfr(p)  # whose powers do not underflow
+    terms = (gmpy2.comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(n // 2 + 1, n + 1))
+    return 2 / 3 * float(sum(terms))
 
 
 @pytest.mark.parametrize("theta", [0.01, 0.2])
@@ -108,6 +112,89 @@ def test_weak_noise_keeps_its_digits(theta):
     found = qr.soft_decoding("repetition-3", qr.rotation(theta, "x"), 3, decoder="optimized-pauli")
     for level, estimate in enumerate(found, start=1):
         assert estimate.infidelity == near(majority(3**level, math.sin(theta) ** 2), 1e-6)
+
+
+PHASE_CODE = qr.StabilizerCode(["XXI", "IXX"])
+
+
+def rotated_and_flipped(theta, p):
+    """The noise, and the chance that its twirl flips a qubit."""
+    flip = math.sin(theta) ** 2
+    return qr.rotation(theta, "z") @ qr.pauli_channel(pz=p), flip * (1 - p) + p * (1 - flip)
+
+
+@pytest.mark.filterwarnings("ignore:from level . the estimate is rough")
+@pytest.mark.parametrize("as_ptm", [False, True])
+@pytest.mark.parametrize(
+    ("code", "theta", "p", "levels"),
+    [
+        (qr.get_code("five-qubit"), 0.3, 0, 4),
+        (qr.get_code("five-qubit"), 0.6, 0.05, 4),
+        (PHASE_CODE, 0.3, 0.03, 5),
+        (PHASE_CODE, 0.1, 0.001, 3),
+        (PHASE_CODE, 0.7, 0.1, 7),
+    ],
+)
+def test_coherent_noise_follows_the_majority_at_any_depth(code, theta, p, levels, as_ptm):
+    """Neither code may be handed a trace of X, which XXI IXX would triple at each level."""
+    noise, flip = rotated_and_flipped(theta, p)
+    noise = qr.Channel.from_ptm(noise.ptm) if as_ptm else noise
+    found = qr.soft_decoding(code, noise, levels, decoder="optimized-pauli", samples=4096)
+    for level, estimate in enumerate(found, start=1):
+        truth = majority(code.n**level, flip)
+        assert abs(estimate.infidelity - truth) <= 4 * estimate.error + 1e-6 * truth
+        assert estimate.error < 0.5 * truth
+
+
+@pytest.mark.parametrize("p", [1e-4, 1e-10, 1e-16])
+def test_a_rare_error_that_the_code_ignores_keeps_its_digits(p):
+    noise = qr.rotation(0.05, "z") @ qr.pauli_channel(px=p)
+    third = qr.soft_decoding(PHASE_CODE, noise, 3, decoder="optimized-pauli")[2]
+    odd_number_of_x = -math.expm1(27 * math.log1p(-2 * p)) / 2
+    truth = 2 / 3 * odd_number_of_x + majority(27, math.sin(0.05) ** 2)
+    assert abs(third.infidelity - truth) <= 4 * third.error + 1e-6 * truth
+    assert third.error < 0.01 * truth
+
+
+def test_a_gate_that_undoes_a_rotation_leaves_no_rounding():
+    weak = qr.depolarizing(1e-16)
+    (found,) = qr.soft_decoding("steane", qr.rotation(math.pi / 4, "x") @ weak, 1)
+    (hard,) = qr.logical_channels("steane", qr.rotation(math.pi / 4, "x") @ weak)
+    assert found.infidelity == near(hard.infidelity, 1e-6)
+    assert found.infidelity >= qr.logical_channels("steane", weak)[0].infidelity > 0
+
+
+def test_errors_that_cancel_to_rounding_are_not_called_exact():
+    """The nine rotations add up to a logical Z, but for the rounding of pi."""
+    with pytest.warns(UserWarning, match="from level 2 the infidelity is not resolved"):
+        second = qr.soft_decoding("repetition-3", qr.rotation(math.pi / 18, "z"), 2)[1]
+    assert second.infidelity <= second.error < 1e-12
+
+
+def test_an_underflow_is_not_called_exact():
+    deep = qr.soft_decoding("repetition-3", qr.pauli_channel(px=1e-16), 4)[3]
+    assert deep.infidelity == 0 < deep.error
+    assert qr.soft_decoding("repetition-3", qr.depolarizing(0), 4)[3].error == 0
+
+
+@pytest.mark.parametrize(
+    "noise", [qr.amplitude_phase_damping(0.1, 0.2), qr.rotation(0.3, "y"), generic_channels(1)[0]]
+)
+@pytest.mark.parametrize("code", [qr.get_code("five-qubit"), qr.get_code("steane"), ODD_CODE])
+def test_the_sum_by_pairs_equals_the_sum_by_ptms(code, noise):
+    block = np.broadcast_to(noise.real_chi, (1, code.n, 4, 4))
+    found = by_pairs(code, block)
+    assert np.allclose(chi.to_ptm(found), by_halves(code, chi.to_ptm(block)), rtol=0, atol=1e-14)
+    assert np.all(abs(found) <= size_of_terms(code, block) * (1 + 1e-12))
+
+
+def test_a_level_has_only_the_gates_of_the_levels_below():
+    """Shor's code has only Paulis, so Steane's above it cannot make its other gates."""
+    codes, noise = ["shor-z", "steane"], qr.rotation(0.25, "z")
+    every, paulis = (
+        qr.soft_decoding(codes, noise, decoder=name)[1] for name in ("optimized", "optimized-pauli")
+    )
+    assert every.infidelity == near(paulis.infidelity)
 
 
 @pytest.mark.filterwarnings("ignore:from level")
@@ -168,6 +255,35 @@ def test_thresholds(code, family, low, high):
     found = qr.soft_threshold(code, family)
     assert low < found.value < high
     assert 0 < found.error < 0.002
+
+
+def test_a_later_code_of_a_list_mends_what_the_first_ones_let_grow():
+    codes = ["repetition-3", "repetition-3", "five-qubit"]
+
+    def flips(p):
+        return qr.pauli_channel(pz=p)
+
+    hard = qr.threshold(codes, flips).value
+    assert hard <= qr.soft_threshold(codes, flips, samples=512).value < 0.501
+    # The populations find that too, without the table's help.
+    whole, rule = decoding.checked(codes, flips(0.4))
+    assert threshold._is_corrected(rule, 64, (whole, 0))
+
+
+@pytest.mark.parametrize(
+    ("noise", "expected"),
+    [
+        (qr.depolarizing(0.001), False),
+        (qr.pauli_channel(px=0.01, pz=1e-16), False),
+        (qr.rotation(0.2, "x") @ qr.pauli_channel(pz=1e-16), False),
+        (qr.pauli_channel(px=0.4), True),
+        (qr.rotation(0.6, "x"), True),
+    ],
+)
+def test_correctable_means_that_the_infidelity_tends_to_zero(noise, expected):
+    assert threshold.is_soft_correctable("repetition-3", noise, seed=0) is expected
+    whole, rule = decoding.checked("repetition-3", noise)
+    assert threshold._is_corrected(rule, 64, (whole, 0)) is expected
 
 
 def test_thresholds_at_the_ends_of_the_search():

@@ -9,23 +9,28 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import FloatArray, slices, whole_number
+from ...arrays import BoolArray, FloatArray, slices, whole_number
 from ...codes.built_in import Codes
 from ...codes.stabilizer import StabilizerCode
 from ...concatenation import Concatenation, level_count
 from ...decoders.greedy import Greedy
+from ...engine.precision import RELATIVE_ERROR
 from ...noise import chi
 from ...noise.batch import Noise
 from ...parallel import spread
 from ...progress import progress
 from ..robust import greedy_rule
+from .blocks import SoftLevel, soft_levels
 from .exact import MAX_TERMS, exact_level
 from .population import first_level, infidelity
-from .sampling import sampled_level
+from .sampling import SMALLEST, sampled_level
 
 POPULATIONS = 16  # independent ones give the error, since the blocks of one share their members
 MIN_SAMPLES, MAX_SAMPLES = 512, 10**9
 _MAX_MEMBERS = 2**20
+_ROUGH = 0.2  # a standard error above this fraction of its estimate is itself unsure
+_HIDDEN = 0.1  # a stray below this fraction of the standard error is lost in it
+_WEAK = 1e-5  # PTMs cannot resolve the level that follows this infidelity
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +38,7 @@ class Estimate:
     """One level's infidelity and its standard error; arrays if the noise was an array."""
 
     infidelity: Any
-    error: Any  # 0 for an exact result
+    error: Any  # includes any rounding that shows; 0 for a result that is exact to six digits
 
 
 def soft_decoding(
@@ -59,13 +64,24 @@ def soft_decoding(
     codes = whole.codes_up_to(level_count(code, decoder, levels))
     rows = progress(slices(len(whole), 1), "channels")
     results = [_estimates(whole[row], codes, rule, seed, samples) for row in rows]
-    values, errors = np.reshape(results, (len(whole), 2, len(codes))).transpose(1, 2, 0)
-    if (rough := (errors > 0.2 * values).any(axis=1)).any():
+    by_level = np.reshape(results, (len(whole), 3, len(codes))).transpose(1, 2, 0)
+    values, standard_errors, strays = by_level
+    if (rough := (standard_errors > _ROUGH * values).any(axis=1)).any():
         warnings.warn(
             f"from level {rough.argmax() + 1} the estimate is rough, and so is its error; ask for "
             f"more than {samples} samples",
             stacklevel=2,
         )
+    if (unresolved := _shows(values, standard_errors, strays).any(axis=1)).any():
+        warnings.warn(
+            f"from level {unresolved.argmax() + 1} the infidelity is not resolved, because "
+            "coherent errors cancel to within rounding; its error includes that",
+            stacklevel=2,
+        )
+    errors = standard_errors + np.where(strays > RELATIVE_ERROR * values, strays, 0)
+    # A level that underflows is not an exact 0, as it is when there was no error to begin with.
+    underflows = (values < SMALLEST) & (values[0] > 0)
+    errors = np.where(underflows, np.maximum(errors, SMALLEST), errors)
     pairs = zip(values, errors, strict=True)
     return [Estimate(shaped(value, whole), shaped(error, whole)) for value, error in pairs]
 
@@ -97,39 +113,63 @@ def mean_and_error(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     return mean, mean * spreads / math.sqrt(len(values))
 
 
+def _shows(values: FloatArray, standard_errors: FloatArray, strays: FloatArray) -> BoolArray:
+    """Whether rounding may spoil the six digits of a sum, or the error bar of a sample."""
+    return strays > np.maximum(RELATIVE_ERROR * values, _HIDDEN * standard_errors)
+
+
 def _estimates(
     whole: Concatenation, codes: Sequence[StabilizerCode], rule: Greedy, seed: int, samples: int
 ) -> FloatArray:
+    """Each level's infidelity, standard error and stray: by PTMs, if their strays do not show."""
     members = first_level(whole)
-    exact, known = [infidelity(members)], 1  # `members` is the population of level `known`
-    while known == len(exact) < len(codes):
-        code = codes[known]
-        if (level := exact_level(code, rule, members, MAX_TERMS // code.group.size)) is None:
-            break
-        exact.append(level[0])
-        if level[1] is not None:
-            members, known = level[1], known + 1
+    if infidelity(members) > _WEAK:
+        results = _climb(members, soft_levels(codes, rule, precise=False), seed, samples)
+        if not _shows(*results).any():
+            return results
+    return _climb(members, soft_levels(codes, rule, precise=True), seed, samples)
 
-    results = np.zeros((2, len(codes)))
-    if len(exact) < len(codes):
-        syndromes = max(code.group.size for code in codes)
+
+def _climb(members: FloatArray, levels: Sequence[SoftLevel], seed: int, samples: int) -> FloatArray:
+    """From the first level's members: sum the levels that are cheap, and sample the rest."""
+    results = np.zeros((3, len(levels)))
+    values, standard_errors, strays = results
+    values[0] = infidelity(members)
+    summed = known = 1  # how many levels are summed, and how many have their population too
+    for level in levels[1:]:
+        exact = exact_level(level, members, MAX_TERMS // level.code.group.size)
+        if exact is None:
+            break
+        values[summed], strays[summed] = exact.infidelity, exact.stray
+        summed += 1
+        if exact.kinds is None:
+            break
+        members, known = exact.kinds, summed
+
+    if summed < len(levels):
+        syndromes = max(level.code.group.size for level in levels)
         count = max(POPULATIONS, math.ceil(samples * syndromes / _MAX_MEMBERS))
-        run = partial(_population, members, codes[known:], rule, math.ceil(samples / count))
-        values = spread(run, np.random.SeedSequence(seed).spawn(count), heavy=True)
-        results[:, known:] = mean_and_error(np.array(list(values)))
-    results[0, : len(exact)], results[1, : len(exact)] = exact, 0
+        run = partial(_population, members, levels[known:], math.ceil(samples / count))
+        populations = np.array(
+            list(spread(run, np.random.SeedSequence(seed).spawn(count), heavy=True))
+        )
+        sampled_values, sampled_strays = populations[:, summed - known :].transpose(2, 0, 1)
+        values[summed:], standard_errors[summed:] = mean_and_error(sampled_values)
+        strays[summed:] = sampled_strays.mean(axis=0)
+
+    # A level is linear in each of its n qubits, so it multiplies a stray by at most n.
+    for level in levels[1:]:
+        inherited = level.code.n * strays[level.number - 1]
+        strays[level.number] = min(1, strays[level.number] + inherited)
     return results
 
 
 def _population(
-    members: FloatArray,
-    codes: Sequence[StabilizerCode],
-    rule: Greedy,
-    blocks: int,
-    seed: np.random.SeedSequence,
-) -> list[float]:
-    rng, values = np.random.default_rng(seed), []
-    for code in codes:
-        members = sampled_level(code, rule, members, blocks, rng)
-        values.append(infidelity(members))
-    return values
+    members: FloatArray, levels: Sequence[SoftLevel], blocks: int, seed: np.random.SeedSequence
+) -> list[tuple[float, float]]:
+    """Each level's infidelity in one population, and the stray that it adds."""
+    rng, results = np.random.default_rng(seed), []
+    for level in levels:
+        members, stray = sampled_level(level, members, blocks, rng)
+        results.append((infidelity(members), stray))
+    return results

@@ -1,5 +1,6 @@
 """A soft level as a finite sum: every way to put the kinds of the level below on a block."""
 
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import permutations
 
@@ -8,9 +9,8 @@ import numpy as np
 from ...arrays import FloatArray, IntArray, slices
 from ...codes.paulis import Pauli
 from ...codes.stabilizer import StabilizerCode, per_code
-from ...decoders.greedy import Greedy
 from ...parallel import spread
-from .blocks import decoded
+from .blocks import SoftLevel, decoded
 from .population import infidelity, merged, weights
 
 MAX_TERMS = 2**21  # of assignments to list, and of cases times syndromes to sum
@@ -18,34 +18,37 @@ _MAX_KEPT = 2**17  # members of a population that is handed on
 _MAX_SYMMETRIES = 2000
 
 
-def exact_level(
-    code: StabilizerCode, rule: Greedy, kinds: FloatArray, limit: int
-) -> tuple[float, FloatArray | None] | None:
-    """The infidelity and, if it is small, the population; None for more than `limit` cases."""
+@dataclass(frozen=True)
+class Sum:
+    """A level's infidelity, the stray that it adds, and its population if that is small."""
+
+    infidelity: float
+    stray: float
+    kinds: FloatArray | None
+
+
+def exact_level(level: SoftLevel, kinds: FloatArray, limit: int) -> Sum | None:
+    """The sum over all cases, or None if there are more than `limit`."""
+    code = level.code
     assignments = len(kinds) ** code.n
     if assignments > MAX_TERMS or assignments > limit * len(symmetries(code)):
         return None
     blocks, counts = _cases(code, len(kinds))
     if len(blocks) > limit:
         return None
-    shares, keep = (
-        counts * weights(kinds)[blocks].prod(axis=1),
-        len(blocks) << code.n - 1 <= _MAX_KEPT,
-    )
-    parts = [(blocks[part], shares[part]) for part in slices(len(blocks), _MAX_KEPT >> code.n - 1)]
-    results = list(spread(partial(_part, code, rule, kinds, keep), parts, heavy=len(parts) > 2))
-    return sum(value for value, _ in results), results[0][1]
+    shares = counts * weights(kinds)[blocks].prod(axis=1)
+    size = _MAX_KEPT // code.group.size
+    parts = [(blocks[rows], shares[rows]) for rows in slices(len(blocks), size)]
+    add_up = partial(_part, level, kinds, len(parts) == 1)
+    sums = list(spread(add_up, parts, heavy=len(parts) > 2))
+    return Sum(sum(s.infidelity for s in sums), sum(s.stray for s in sums), sums[0].kinds)
 
 
 def _part(
-    code: StabilizerCode,
-    rule: Greedy,
-    kinds: FloatArray,
-    keep: bool,
-    part: tuple[IntArray, FloatArray],
-) -> tuple[float, FloatArray | None]:
-    members = decoded(code, rule, kinds, *part)
-    return infidelity(members), merged(members) if keep else None
+    level: SoftLevel, kinds: FloatArray, keep: bool, part: tuple[IntArray, FloatArray]
+) -> Sum:
+    members, stray = decoded(level, kinds, *part)
+    return Sum(infidelity(members), stray, merged(members) if keep else None)
 
 
 @lru_cache(maxsize=16)

@@ -4,12 +4,12 @@ import numpy as np
 
 from ...arrays import Array, FloatArray, IntArray
 from ...codes.gates import CLIFFORDS, transversal_gates
-from ...codes.stabilizer import StabilizerCode
 from ...concatenation import Concatenation
 from ...decoders.search import rounded
 from ...engine.precision import LADDER
 from ...noise import chi
 
+_DIAGONAL = slice(None, None, 5)  # of a flattened matrix
 _FINGERPRINT = np.random.default_rng(0).integers(2**64, size=16, dtype=np.uint64) | np.uint64(1)
 
 
@@ -17,9 +17,12 @@ def first_level(whole: Concatenation) -> FloatArray:
     """Each syndrome's matrix after the paper's decoder. Long floats resolve the rarest errors."""
     with (arithmetic := LADDER[2]).active():
         level = next(whole.levels(1, arithmetic))
-        real_chi = chi.without_rounding(chi.from_ptm(level.matrices.ptms[0]), arithmetic.resolution)
-        gates, sizes = level.gates[0], np.bincount(level.matrices.class_of)[:, None, None]
-        members = after(real_chi.astype(float) * sizes, level.matrices.code, gates)
+        matrices = level.matrices
+        # The gates too act in long floats, since one may undo all but a trace of the error.
+        gates = transversal_gates(matrices.code).ptms.astype(int)[level.gates[0]]
+        real_chi = chi.from_ptm(gates @ matrices.ptms[0])
+        real_chi = chi.without_rounding(real_chi, arithmetic.resolution)
+    members = times(real_chi.astype(float), np.bincount(matrices.class_of))
     return merged(diagonals(members) if chi.is_pauli(members) else members)
 
 
@@ -29,13 +32,13 @@ def on_chi(gates: Array) -> FloatArray:
     return chi.from_ptm(gates[:, None] @ basis).reshape(-1, 16, 16)
 
 
-def after(members: FloatArray, code: StabilizerCode, gates: IntArray) -> FloatArray:
-    """Each real chi matrix followed by the transversal gate of that index."""
-    flat, actions = members.reshape(-1, 16).copy(), on_chi(transversal_gates(code).ptms)
+def after(members: FloatArray, actions: FloatArray, gates: IntArray) -> FloatArray:
+    """Each real chi matrix followed by the gate of that index, among the `actions` of `on_chi`."""
+    flat = members.reshape(-1, 16).copy()
     for gate in np.flatnonzero(np.bincount(gates)[1:]) + 1:
         rows = np.flatnonzero(gates == gate)
         flat[rows] = flat[rows] @ actions[gate]
-    flat[:, ::5] = np.maximum(flat[:, ::5], 0)
+    flat[:, _DIAGONAL] = np.maximum(flat[:, _DIAGONAL], 0)
     return flat.reshape(-1, 4, 4)
 
 
@@ -48,7 +51,7 @@ def weights(members: FloatArray) -> FloatArray:
     return diagonals(members) @ np.ones(4)
 
 
-def times(members: FloatArray, factors: FloatArray) -> FloatArray:
+def times(members: FloatArray, factors: Array) -> FloatArray:
     return members * factors.reshape(-1, *[1] * (members.ndim - 1))
 
 

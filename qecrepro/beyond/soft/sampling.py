@@ -14,21 +14,22 @@ import numpy as np
 
 from ...arrays import FloatArray, IntArray
 from ...codes.stabilizer import StabilizerCode, per_code
-from ...decoders.greedy import Greedy
 from ...decoders.search import rounded
 from ...engine.labels import by_labels
 from ...engine.polynomial import cosets
-from .blocks import decoded
+from .blocks import SoftLevel, decoded
 from .population import diagonals, infidelity, occurring, weights
 
+SMALLEST = 1e-290  # below this, the terms of an infidelity underflow
 _COMMON = 0.04  # above this infidelity, plain sampling meets enough failures
 _letters = per_code(lambda code: cosets(code)[0])
 
 
 def sampled_level(
-    code: StabilizerCode, rule: Greedy, members: FloatArray, count: int, rng: np.random.Generator
-) -> FloatArray:
-    """The next population, from `count` blocks."""
+    level: SoftLevel, members: FloatArray, count: int, rng: np.random.Generator
+) -> tuple[FloatArray, float]:
+    """The next population, from `count` blocks, and the stray that this level adds."""
+    code = level.code
     # In order of reliability, so that evenly spaced draws take each degree of it in proportion.
     p = diagonals(members)
     order = np.argsort(rounded((p[:, 1] + p[:, 2] + p[:, 3]) / p[:, 0]), kind="stable")
@@ -37,8 +38,10 @@ def sampled_level(
         drawn, shares = _draw(weights(p), count * code.n, rng).reshape(count, -1), np.ones(count)
     else:
         drawn, shares = _tilted(code, p, count, rng)
-    result = occurring(decoded(code, rule, members, order[drawn], shares))
-    return result / weights(result).sum()  # an error in the total would grow n-fold a level
+    result, stray = decoded(level, members, order[drawn], shares)
+    result = occurring(result)
+    total = weights(result).sum()  # an error in it would grow n-fold a level
+    return result / total, stray / total
 
 
 def _tilted(
@@ -48,7 +51,7 @@ def _tilted(
     confusion = np.column_stack([weights(roots * roots[:, np.arange(4) ^ a]) for a in range(4)])
     bounds = confusion.sum(axis=0)[letters].prod(axis=-1)  # [logical class, stabilizer]
     # Each logical class gets its share, as the next level may be weakest against the rarest.
-    classes = [c for c in (1, 2, 3) if bounds[c].sum() > 1e-290]
+    classes = [c for c in (1, 2, 3) if bounds[c].sum() > SMALLEST]
     each = count // 2 // max(len(classes), 1)
     operators = np.zeros((count, code.n), np.intp)
     for k, c in enumerate(classes):
