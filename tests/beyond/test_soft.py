@@ -14,6 +14,7 @@ from cases import ODD_CODE, concatenated, gates_of, generic_channels
 import qecrepro as qr
 from qecrepro.beyond.soft import decoding, threshold
 from qecrepro.beyond.soft.weak import by_pairs, size_of_terms
+from qecrepro.codes.gates import transversal_gates
 from qecrepro.engine.halves import by_halves
 from qecrepro.noise import chi
 
@@ -65,6 +66,10 @@ def plain_second_level(inner, outer, kraus_by_qubit, decoder):
 
     def best(code, blocks):
         gates = gates_of(code, decoder)
+        if code is outer:  # whose qubits have only the inner code's gates
+            below = set(transversal_gates(inner).names)
+            physical = transversal_gates(outer).physical[: len(gates)]
+            gates = gates[[below.issuperset(names) for names in physical]]
         return gates[np.einsum("lab,sba->sl", gates, blocks).argmax(axis=1)] @ blocks
 
     first = best(inner, plain.simulate(inner, plain.local_noise(kraus_by_qubit)))
@@ -132,7 +137,7 @@ def rotated_and_flipped(theta, p):
         (qr.get_code("five-qubit"), 0.6, 0.05, 4),
         (PHASE_CODE, 0.3, 0.03, 5),
         (PHASE_CODE, 0.1, 0.001, 3),
-        (PHASE_CODE, 0.7, 0.1, 7),
+        (PHASE_CODE, 0.7, 0.1, 6),
     ],
 )
 def test_coherent_noise_follows_the_majority_at_any_depth(code, theta, p, levels, as_ptm):

@@ -150,9 +150,8 @@ def _climb(members: FloatArray, levels: Sequence[SoftLevel], seed: int, samples:
         syndromes = max(level.code.group.size for level in levels)
         count = max(POPULATIONS, math.ceil(samples * syndromes / _MAX_MEMBERS))
         run = partial(_population, members, levels[known:], math.ceil(samples / count))
-        populations = np.array(
-            list(spread(run, np.random.SeedSequence(seed).spawn(count), heavy=True))
-        )
+        seeds = np.random.SeedSequence(seed).spawn(count)
+        populations = np.array(list(spread(run, seeds, heavy=True)))
         sampled_values, sampled_strays = populations[:, summed - known :].transpose(2, 0, 1)
         values[summed:], standard_errors[summed:] = mean_and_error(sampled_values)
         strays[summed:] = sampled_strays.mean(axis=0)
