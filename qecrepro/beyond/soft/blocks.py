@@ -74,11 +74,12 @@ def decoded(
 
 
 def _from_probabilities(level: SoftLevel, noise: FloatArray) -> FloatArray:
-    probabilities = by_labels(level.code, noise)
+    probabilities = np.ascontiguousarray(by_labels(level.code, noise))
     matrices = PauliMatrices(level.code, probabilities, usable=level.usable)
     paulis = matrices.by_syndrome(level.rule.choose(level.number, matrices))
-    moved = np.arange(4) ^ paulis.reshape(-1, 1)
-    return np.take_along_axis(probabilities.reshape(-1, 4), moved, axis=1)
+    # A Pauli XORs the logical class, which is the last two bits of an entry's place.
+    places = np.arange(probabilities.size) ^ paulis.repeat(4)
+    return probabilities.take(places).reshape(-1, 4)
 
 
 def _from_ptms(level: SoftLevel, noise: FloatArray) -> FloatArray:
