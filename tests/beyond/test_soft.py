@@ -176,6 +176,21 @@ def test_errors_that_cancel_to_rounding_are_not_called_exact():
     assert second.infidelity <= second.error < 1e-12
 
 
+def test_errors_that_the_code_ignores_add_up_over_forty_levels():
+    flips = qr.soft_decoding("repetition-3", qr.pauli_channel(pz=1e-20), 40)[-1]
+    assert flips.infidelity == near(-math.expm1(-2e-20 * 3**40) / 3)
+
+    with pytest.warns(UserWarning, match="not resolved"):
+        found = qr.soft_decoding(
+            "repetition-3", qr.rotation(0.3, "z"), 40, decoder="optimized-pauli"
+        )
+    with gmpy2.context(precision=200):
+        for level, estimate in enumerate(found, start=1):
+            flip = float(gmpy2.sin(gmpy2.mpfr(0.3) * 3**level) ** 2)
+            truth = 2 / 3 * min(flip, 1 - flip)
+            assert abs(estimate.infidelity - truth) <= estimate.error + 1e-6 * truth
+
+
 def test_an_underflow_is_not_called_exact():
     deep = qr.soft_decoding("repetition-3", qr.pauli_channel(px=1e-16), 4)[3]
     assert deep.infidelity == 0 < deep.error

@@ -27,7 +27,7 @@ from ...noise import chi
 from .population import after, diagonals, on_chi, times, weights
 from .weak import by_pairs, size_of_terms
 
-_ROUNDING = 1e-14  # of a block's sum, as a fraction of its terms
+ROUNDING = 1e-14  # of a block's sum, as a fraction of its terms
 _IMPOSSIBLE = 1e-15  # a syndrome to which PTMs give less than this is rounding alone
 _CACHE = 2**14  # syndromes to work on at once
 
@@ -67,7 +67,7 @@ def decoded(
     if members.ndim == 2:  # probabilities are only added, and never cancel
         return joined([_from_probabilities(level, part) for part in parts]), 0.0
     if not level.precise:
-        return joined([_from_ptms(level, part) for part in parts]), _ROUNDING * float(shares.sum())
+        return joined([_from_ptms(level, part) for part in parts]), ROUNDING * float(shares.sum())
     matrices, rounding = zip(*(_from_pairs(level, part) for part in parts), strict=True)
     population = joined(matrices)
     return population, _stray(diagonals(population), joined(rounding))
@@ -93,7 +93,7 @@ def _from_ptms(level: SoftLevel, noise: FloatArray) -> FloatArray:
 def _from_pairs(level: SoftLevel, noise: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Each syndrome's matrix, and a bound on the rounding of its diagonal."""
     matrices = by_pairs(level.code, noise)
-    rounding = _ROUNDING * size_of_terms(level.code, noise)
+    rounding = ROUNDING * size_of_terms(level.code, noise)
     gates = _best_gates(level, chi.to_ptm(matrices), np.einsum("rsaa->rs", rounding))
     actions = on_chi(transversal_gates(level.code).ptms)
     matrices = after(matrices, actions, gates)

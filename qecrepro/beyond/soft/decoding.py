@@ -20,7 +20,7 @@ from ...noise.batch import Noise
 from ...parallel import spread
 from ...progress import progress
 from ..robust import greedy_rule
-from .blocks import SoftLevel, soft_levels
+from .blocks import ROUNDING, SoftLevel, soft_levels
 from .exact import MAX_TERMS, exact_level
 from .population import first_level, infidelity
 from .sampling import SMALLEST, sampled_level
@@ -74,8 +74,8 @@ def soft_decoding(
         )
     if (unresolved := _shows(values, standard_errors, strays).any(axis=1)).any():
         warnings.warn(
-            f"from level {unresolved.argmax() + 1} the infidelity is not resolved, because "
-            "coherent errors cancel to within rounding; its error includes that",
+            f"from level {unresolved.argmax() + 1} the infidelity is not resolved to six digits: "
+            "coherent errors cancel or add up until rounding shows; its error includes that",
             stacklevel=2,
         )
     errors = standard_errors + np.where(strays > RELATIVE_ERROR * values, strays, 0)
@@ -160,6 +160,10 @@ def _climb(members: FloatArray, levels: Sequence[SoftLevel], seed: int, samples:
     for level in levels[1:]:
         inherited = level.code.n * strays[level.number - 1]
         strays[level.number] = min(1, strays[level.number] + inherited)
+    # So too a relative error. Rotations that a code ignores do add up that way, level after level.
+    if members.ndim > 2:
+        growth = np.cumprod([float(level.code.n) for level in levels[1:summed]])
+        strays[1:summed] = np.minimum(1, strays[1:summed] + ROUNDING * growth * values[1:summed])
     return results
 
 

@@ -36,7 +36,8 @@ def exact_level(level: SoftLevel, kinds: FloatArray, limit: int) -> Sum | None:
     blocks, counts = _cases(code, len(kinds))
     if len(blocks) > limit:
         return None
-    shares = counts * weights(kinds)[blocks].prod(axis=1)
+    chances = weights(kinds) / weights(kinds).sum()  # an error in the sum would grow n-fold a level
+    shares = counts * chances[blocks].prod(axis=1)
     size = _MAX_KEPT // code.group.size
     parts = [(blocks[rows], shares[rows]) for rows in slices(len(blocks), size)]
     add_up = partial(_part, level, kinds, len(parts) == 1)
