@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,7 +20,7 @@ from .decoders.stopping import NEVER, corrects_single_errors, is_hopeless, safe_
 from .decoders.symmetric import Symmetric
 from .engine.large import refuse_too_large
 from .engine.matrices import SyndromeMatrices
-from .engine.precision import FLOAT64, Arithmetic
+from .engine.precision import FLOAT64, LARGE_CHANNEL_ERROR, MAX_QUBITS_IN_LONG_FLOATS, Arithmetic
 from .noise import chi
 from .noise.batch import Batch, Noise, join
 from .parallel import spread
@@ -85,7 +86,7 @@ def threshold(
     # Probing starts one step above 0, where a family such as t1 -> thermal noise is defined too.
     whole = Concatenation.of(code, noise(float(upper) / scan_steps(upper)), decoder)
     shape = whole.shape
-    refuse_too_large(whole.codes_up_to(MAX_LEVELS), whole.noise)
+    _check_reach(whole)
 
     def first_failures(rows: IntArray, probes: FloatArray) -> IntArray:
         batches = []
@@ -134,9 +135,24 @@ def is_correctable(code: Codes, noise: Noise, decoder: AnyDecoder = "optimized")
         False
     """
     whole = Concatenation.of(code, noise, decoder)
-    refuse_too_large(whole.codes_up_to(MAX_LEVELS), whole.noise)
+    _check_reach(whole)
     verdicts = _streaks(whole, np.arange(len(whole))[None]).reshape(whole.shape)
     return verdicts if whole.shape else bool(verdicts)
+
+
+def _check_reach(whole: Concatenation) -> None:
+    """Refuse what cannot be summed, and warn where rounding could decide the limit."""
+    refuse_too_large(whole.codes_up_to(MAX_LEVELS), whole.noise)
+    large = [code for code in whole.codes if code.n > MAX_QUBITS_IN_LONG_FLOATS]
+    if not large or chi.is_pauli(whole.noise.real_chi):
+        return
+    if (safe_infidelities(whole)[-1] == NEVER).any():
+        warnings.warn(
+            f"the limit is not resolved: {large[0].name} hides errors below "
+            f"{LARGE_CHANNEL_ERROR:g} unless the noise is Pauli noise, and a level that ignores "
+            "some kind of error would multiply them",
+            stacklevel=3,
+        )
 
 
 def scan_steps(upper: float) -> int:

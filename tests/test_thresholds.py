@@ -159,3 +159,10 @@ def test_a_rule_of_the_users_is_followed_to_the_limit():
 def test_analyze_judges_by_the_limit(noise, expected):
     records = qr.analyze(noise, "repetition-3")
     assert {record["correctable"] for record in records} == {expected}
+
+
+def test_a_large_code_that_could_hide_the_deciding_error_warns():
+    repetition = qr.StabilizerCode(["I" * i + "ZZ" + "I" * (10 - i) for i in range(11)])
+    noise = qr.rotation(0.05, "x") @ qr.pauli_channel(pz=1e-15)
+    with pytest.warns(UserWarning, match="the limit is not resolved"):
+        qr.is_correctable(repetition, noise)

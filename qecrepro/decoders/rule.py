@@ -17,7 +17,8 @@ Levels = Sequence[StabilizerCode]  # a code for each level, innermost first
 class Rule:
     """How a decoder picks the transversal gate that follows each symmetric recovery.
 
-    Only `choose` must be written. Levels count from 0.
+    Only `choose` must be written. Levels count from 0. Thresholds come ten times faster for a
+    rule that sets `corrects_single_errors = True`, which allows the paper's test to stop early.
     """
 
     searches = False  # whether it takes long, and one noise at a time

@@ -65,6 +65,7 @@ class _OnTable(Rule):
 
     name: str
     table: tuple[int, ...]
+    corrects_single_errors = True
 
     def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
         rule, table = named(self.name), np.array(self.table)
