@@ -46,7 +46,7 @@ class Kraus:
     def from_chi(cls, real_chi: FloatArray, resolution: float = 0) -> "Kraus":
         """By Cholesky's method, for a chi that is known to its last digit, or to `resolution`."""
         if not (real_chi * (1 - np.eye(4))).any():
-            return cls(_without_empty(Rounded.of(np.sqrt(np.maximum(real_chi, 0)) + 0j)))
+            return cls(without_empty(Rounded.of(np.sqrt(np.maximum(real_chi, 0)) + 0j)))
         rest = chi.unpack(real_chi)
         terms = np.abs(rest)
         operators, variances = [], []
@@ -130,7 +130,7 @@ class Kraus:
             return self
         strong, directions = _orthogonal(self.strong)
         if self.weak is None:
-            return Kraus(_without_empty(strong))
+            return Kraus(without_empty(strong))
         along, rest = [], self.weak
         for shares in directions:
             along.append(rest.combined(shares))
@@ -170,7 +170,8 @@ def _used(operators: Rounded) -> Array:
     return np.logical_or(values.any(axis=(*range(values.ndim - 2), -1)), values.size == 0)
 
 
-def _without_empty(operators: Rounded) -> Rounded:
+def without_empty(operators: Rounded) -> Rounded:
+    """Without the operators that are zero for every channel of the array."""
     return operators[..., _used(operators), :]
 
 

@@ -2,14 +2,14 @@
 
 import warnings
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array, FloatArray, quote, real_array, whole_number
 from .channel import Channel, as_channel, from_operators
-from .kraus import Kraus
+from .kraus import Kraus, without_empty
 from .rounded import Rounded
 
 _MANY_TURNS = 1e3  # a larger angle is taken as it stands, however coarse its last digit
@@ -68,7 +68,27 @@ def _damping(
     # (2 - p - 2ab) / 4, rearranged so that nothing cancels when p and lam are small.
     real_chi[..., 3, 3] = ((p / (1 + a)) ** 2 + 2 * a * lam / (1 + b)) / 4
     real_chi[..., 0, 3] = real_chi[..., 2, 1] = (1 - 2 * excited) * p / 4
-    return Channel(real_chi=real_chi)
+    return _Damping(real_chi, a**2 * lam + excited * (1 - excited) * p**2, np.array(excited))
+
+
+class _Damping(Channel):
+    """Damping has Kraus operators in closed form, which is quicker than to factor chi."""
+
+    def __init__(self, real_chi: FloatArray, impurity: FloatArray, excited: Array) -> None:
+        super().__init__(real_chi=real_chi)
+        self._impurity = impurity  # four times the determinant of chi's block for I and Z
+        self._excited = excited
+
+    @cached_property
+    def kraus(self) -> Kraus:
+        stay, jump = np.sqrt(self.real_chi[..., 0, 0]), self.real_chi[..., 1, 1]
+        down, up = np.sqrt((1 - self._excited) * jump), np.sqrt(self._excited * jump)
+        amplitudes = np.zeros(self.real_chi.shape, complex)
+        amplitudes[..., 0, 0], amplitudes[..., 0, 3] = stay, self.real_chi[..., 0, 3] / stay
+        amplitudes[..., 1, 3] = np.sqrt(self._impurity) / (2 * stay)
+        amplitudes[..., 2, 1], amplitudes[..., 2, 2] = down, 1j * down
+        amplitudes[..., 3, 1], amplitudes[..., 3, 2] = up, -1j * up
+        return Kraus(without_empty(Rounded.of(amplitudes)))
 
 
 def rotation(theta: ArrayLike, axis: ArrayLike | str) -> Channel:

@@ -94,6 +94,13 @@ def test_gates_around_a_chain_of_weak_damping_leave_nothing():
     assert_allclose(probabilities(back @ reduce(operator.matmul, steps, there)), expected, 1e-9)
 
 
+def test_a_product_with_the_identity_keeps_every_entry():
+    warm = qr.thermal(100, 60, [0, 20, 1e9], [[0], [0.2], [1]])
+    for noise in (*NOISES.values(), warm, warm[1], qr.amplitude_phase_damping([0.1, 1], [1, 0])):
+        assert_allclose((noise @ P()).real_chi, noise.real_chi, rtol=1e-12)
+    assert (warm[:0] @ warm[:0] @ R(0.1, "x")).shape == (0, 3)
+
+
 def test_a_long_chain_of_mixtures():
     chain = reduce(lambda noise, _: qr.mixture(noise, P(), weight=1e-3), range(600), R(0.3, "x"))
     assert_allclose((chain @ P()).infidelity, 0.999**600 * R(0.3, "x").infidelity)
