@@ -46,6 +46,11 @@ class Channel:
             self.given_kraus = self.given_kraus()
         return self.given_kraus or Kraus.from_chi(self.real_chi)
 
+    @property
+    def amplitudes(self) -> ComplexArray:
+        """The same as a plain array, of shape (..., operators, 4)."""
+        return self.kraus.amplitudes
+
     @classmethod
     def from_ptm(cls, matrix: ArrayLike) -> "Channel":
         """The channel with ptm[i, j] = Tr(P_i N(P_j)) / 2, from shape (..., 4, 4).
