@@ -23,8 +23,9 @@ def test_one_class_and_one_line_add_a_decoder(monkeypatch, run):
     assert {row["logical_gate"] for row in qr.find_decoder(code, noise, "always-z").table()} == {
         "Z"
     }
-    # The Z of one level cancels that of the next.
-    assert qr.threshold(code, qr.depolarizing, "always-z").value == pytest.approx(0.081, abs=1e-4)
+    # The Z of one level cancels that of the next, so the channel alternates and has no limit.
+    assert qr.logical_channels(code, qr.depolarizing(0.01), "always-z", 4)[3].infidelity < 1e-9
+    assert not qr.is_correctable(code, qr.depolarizing(0.01), "always-z")
     status, out, _ = run("analyze", "--noise", "depolarizing:p=0.01", "--decoder", "always-z")
     assert (status, "always-z" in out) == (0, True)
 
