@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array, FloatArray, quote, real_array, whole_number
 from .channel import Channel, as_channel, from_operators
 from .kraus import Kraus, without_empty
-from .rounded import Rounded
+from .rounded import NOTHING, Rounded
 
 _MANY_TURNS = 1e3  # a larger angle is taken as it stands, however coarse its last digit
 
@@ -103,7 +103,22 @@ def rotation(theta: ArrayLike, axis: ArrayLike | str) -> Channel:
     # The angle is rounded too: turns by 0.1, 0.2 and -0.3 are meant to cancel.
     turn = np.minimum(np.abs(theta), _MANY_TURNS)
     variance = _operator(cos**2 + (turn * sin) ** 2, (sin**2 + (turn * cos) ** 2) * n**2)
-    return from_operators(Kraus(Rounded(amplitudes, variance)))
+    return from_operators(Kraus(_exact_if_clifford(Rounded(amplitudes, variance))))
+
+
+def _exact_if_clifford(unitary: Rounded) -> Rounded:
+    """pi / 4 in floats is meant as pi / 4: a code that ignores the rest would multiply it.
+
+    The amplitudes of a Clifford gate are 0 or of one size, which is 1, sqrt(1/2) or 1/2.
+    """
+    sizes, rounding = np.abs(unitary.values), NOTHING * np.sqrt(unitary.variance)
+    present = sizes > rounding
+    exact = present * np.sqrt(1 / np.maximum(present.sum(axis=-1, keepdims=True), 1))
+    is_clifford = (np.abs(sizes - exact) <= rounding).all(axis=-1, keepdims=True)
+    if not is_clifford.any():
+        return unitary
+    signs = np.sign(unitary.values.real) + 1j * np.sign(unitary.values.imag)
+    return Rounded(np.where(is_clifford, signs * exact, unitary.values), unitary.variance)
 
 
 def _operator(identity: Array, paulis: Array) -> Array:

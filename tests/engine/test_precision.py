@@ -191,3 +191,20 @@ def test_fig8(row):
         return np.diag(ptm.diagonal()) if "twirled" in row["scheme"] else ptm
 
     confirm("steane", "optimized-pauli" if "Pauli" in row["scheme"] else "optimized", ptm_at, row)
+
+
+@pytest.mark.parametrize("quarters", [1, 2, -3, 4])
+def test_a_clifford_angle_in_floats_is_that_gate(quarters):
+    """The repetition code would multiply a stray Z of 1e-32 by nine at each level."""
+    flips = qr.pauli_channel(px=0.01)
+    noise = qr.rotation(quarters * np.pi / 4, "z") @ flips
+    expected = qr.logical_channels("repetition-3", flips, levels=5)[-1].infidelity
+    found = qr.logical_channels("repetition-3", noise, levels=5)[-1].infidelity
+    assert found == pytest.approx(expected, rel=1e-6, abs=0)
+    assert qr.is_correctable("repetition-3", noise)
+    assert qr.is_correctable("repetition-3", qr.rotation(quarters * np.pi / 4, "z"))
+
+
+def test_a_rotation_near_a_clifford_gate_is_kept():
+    noise = qr.rotation(-np.pi / 4, "z") @ qr.rotation(np.pi / 4 + 1e-9, "z")
+    assert noise.infidelity == pytest.approx(2e-18 / 3, rel=1e-5, abs=0)
