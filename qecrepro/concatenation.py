@@ -139,12 +139,20 @@ def collect(wanted: Wanted, whole: Concatenation, count: int) -> list[Array]:
     codes = whole.codes_up_to(count)
     if not len(whole):
         return [np.zeros((0, *Level.shape_of(wanted, code))) for code in codes]
-    refuse_too_large(codes, whole.noise)
+    levels, unresolved = collect_with_errors(wanted, whole, count)
+    warn(unresolved, codes, stacklevel=3)
+    return levels
+
+
+def collect_with_errors(
+    wanted: Wanted, whole: Concatenation, count: int
+) -> tuple[list[Array], FloatArray]:
+    """The same, and for each row and level the error of an infidelity that lacks six digits."""
+    refuse_too_large(whole.codes_up_to(count), whole.noise)
     chunks = [whole[rows] for rows in slices(len(whole), whole.chunk_size)]
     results = spread(partial(_collect_chunk, wanted, count), chunks)
     *levels, unresolved = map(np.concatenate, zip(*results, strict=True))
-    warn(unresolved, stacklevel=3)
-    return levels
+    return levels, unresolved
 
 
 def _collect_chunk(wanted: Wanted, count: int, chunk: Concatenation) -> list[Array]:

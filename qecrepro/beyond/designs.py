@@ -11,13 +11,14 @@ import numpy as np
 from ..arrays import BoolArray, IntArray, listed, quote, real_array, whole_number
 from ..codes.built_in import PAPER_CODES, get_code
 from ..codes.stabilizer import StabilizerCode
-from ..concatenation import find_decoder, logical_channels
+from ..concatenation import Concatenation, collect_with_errors, find_decoder, logical_channels
 from ..decoders.rule import Rule
 from ..decoders.table import Decoder
 from ..engine.large import refuse_too_large
 from ..engine.matrices import SyndromeMatrices
 from ..files.generators import load_code
 from ..files.sources import Source
+from ..noise import chi
 from ..noise.batch import Noise, flatten
 from ..noise.models import CorrelatedNoise
 from ..progress import progress
@@ -39,6 +40,7 @@ class Design:
 
     decoder: Decoder
     infidelities: tuple[float, ...]  # after each level
+    error: float = 0.0  # a bound, where a large code leaves the last infidelity fewer digits
 
     @property
     def codes(self) -> list[StabilizerCode]:
@@ -51,6 +53,11 @@ class Design:
     @property
     def infidelity(self) -> float:
         return self.infidelities[-1]
+
+    @property
+    def at_most(self) -> float:
+        """What designs are ranked by, so that an unresolved 0 beats nothing and meets no target."""
+        return self.infidelity + self.error
 
     def __repr__(self) -> str:
         return f"<Design of {self.qubits} qubits, infidelity {self.infidelity:.3g}: {_names(self)}>"
@@ -69,13 +76,19 @@ class Designs(list[Design]):
 
     def rows(self) -> list[dict[str, Any]]:
         return [
-            {"qubits": d.qubits, "infidelity": f"{d.infidelity:.3e}"}
+            {"qubits": d.qubits, "infidelity": _infidelity_text(d)}
             | {"codes (frame), innermost first": _names(d)}
             for d in self
         ]
 
     def _repr_html_(self) -> str | None:
         return html(self.rows(), "The best designs found") if self else None
+
+
+def _infidelity_text(design: Design) -> str:
+    if design.error > design.infidelity:
+        return f"below {design.at_most:.0e}"
+    return f"{design.infidelity:.3e}"
 
 
 def _names(design: Design) -> str:
@@ -89,7 +102,7 @@ def find_designs(
 
     The list ends at `max_qubits`, or with the first design whose infidelity reaches `target`; if
     none does, a warning says so. `codes` are names, files or codes, by default the paper's and the
-    two repetition codes. The search is not exhaustive, but each infidelity is exact.
+    two repetition codes. The search is not exhaustive, but each infidelity is computed in full.
 
     >>> import qecrepro as qr
     >>> qr.find_designs(qr.thermal(t1=1000, t2=20, time=1), max_qubits=15)[-1]
@@ -106,7 +119,7 @@ def find_designs(
         source.notes.log(source.name)
         noises = first_blocks(source, own)
     designs = search(noises, own, max_qubits, target)
-    if target is not None and designs[-1].infidelity > target:
+    if target is not None and designs[-1].at_most > target:
         warnings.warn(shortfall(designs, target), stacklevel=2)
     return designs
 
@@ -126,7 +139,7 @@ def shortfall(designs: Designs, target: float) -> str:
     best = designs[-1]
     return (
         f"no design found reaches the target {target:g}; the best has an infidelity of "
-        f"{best.infidelity:.3e} with {best.qubits} qubits"
+        f"{_infidelity_text(best)} with {best.qubits} qubits"
     )
 
 
@@ -157,8 +170,8 @@ def search(
                 break
             if place < 1 + 2 * estimated or candidate.is_single:
                 design = _exact(candidate, noises[candidate.steps[0].code.n])
-                if design.infidelity < best * _BETTER:
-                    found, best = design, design.infidelity
+                if design.at_most < best * _BETTER:
+                    found, best = design, design.at_most
         designs += [found] if found else []
         if best <= enough:
             break
@@ -192,7 +205,10 @@ def _exact(candidate: Candidate, noise: Noise) -> Design:
     """The tables of a candidate, and what they give when replayed at full precision."""
     codes, rules = [s.code for s in candidate.steps], [s.rule for s in candidate.steps]
     decoder = find_decoder(codes, noise, _ByLevel(rules))
-    return Design(decoder, tuple(c.infidelity for c in logical_channels(codes, noise, decoder)))
+    replay = Concatenation.of(codes, noise, decoder)
+    channels, errors = collect_with_errors("channel", replay, len(codes))
+    infidelities = tuple(float(chi.infidelity(channel[0])) for channel in channels)
+    return Design(decoder, infidelities, float(errors[0, -1]))
 
 
 def draw(

@@ -50,7 +50,7 @@ def robust_decoder(
     chunks = slices(len(whole), members * max(1, 8 * whole.chunk_size // members))
     results = spread(partial(_tables, pooled, levels), [whole[rows] for rows in chunks])
     *tables, unresolved = map(np.concatenate, zip(*results, strict=True))
-    warn(unresolved, stacklevel=2)
+    warn(unresolved, whole.codes, stacklevel=2)
     return Decoder(whole.codes_up_to(levels), [table.reshape(*shape, -1) for table in tables])
 
 

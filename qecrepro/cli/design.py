@@ -14,7 +14,7 @@ from ..staging import staging
 from ..tables import aligned
 from . import inputs
 
-_CAVEAT = "The search is not exhaustive: a better design may exist. Each infidelity is exact."
+_CAVEAT = "The search is not exhaustive: a better design may exist. No infidelity is sampled."
 
 
 def add_commands(commands: Any) -> None:
@@ -72,7 +72,7 @@ def _conclusion(options: Namespace, found: designs.Designs, bare: float) -> list
         f"A bare qubit has {bare:.3e}"
         + (", which no design beats." if bare <= best.infidelity else ".")
     ]
-    if options.target is not None and best.infidelity > options.target:
+    if options.target is not None and best.at_most > options.target:
         lines.append(f"{designs.shortfall(found, options.target).capitalize()}.")
     saved = [f"Saved the decoder of the last design to {options.out}"] if options.out else []
     return [*lines, _CAVEAT, *saved]
@@ -83,6 +83,6 @@ def _record(design: designs.Design, target: float | None) -> dict[str, Any]:
     return {
         "qubits": design.qubits,
         "infidelity": design.infidelity,
-        "reaches_target": None if target is None else design.infidelity <= target,
+        "reaches_target": None if target is None else design.at_most <= target,
         "codes": [{key: getattr(code, key) for key in fields} for code in design.codes],
     }

@@ -106,7 +106,10 @@ def _threshold(options: Namespace) -> None:
         result = {"threshold": value, **error, "fails_anywhere": found.fails_anywhere}
         print(json.dumps(record | result))
     elif not found.value:
-        print(f"No {varied.name} is correctable: the rest of the noise is too strong already.")
+        print(
+            f"No {varied.name} is correctable: the code ignores one of these errors, "
+            "or the rest of the noise is too strong already."
+        )
     elif found.fails_anywhere:
         side = "above" if varied.inverse else "below"
         text = varied.text(value, **error) + (" (standard error)" if error else "")

@@ -12,19 +12,20 @@ from .rule import Rule
 class Greedy(Rule):
     """The first of the best gates. That is the identity if it ties: the symmetric recovery."""
 
-    gates: int | None = None  # how many of the code's gates it may use
+    gate_count: int | None = None  # how many of the code's gates it may use
 
     def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
-        return matrices.each(lambda part: best_gates(part, self.gates).argmax(axis=-1))
+        return matrices.each(lambda part: best_gates(part, self.gate_count).argmax(axis=-1))
 
     def tied(self, matrices: SyndromeMatrices) -> BoolArray:
-        return matrices.each(lambda part: best_gates(part, self.gates).sum(axis=-1) > 1) > 0
+        """The groups that have more than one best gate."""
+        return matrices.each(lambda part: best_gates(part, self.gate_count).sum(axis=-1)) > 1
 
 
 class PauliGreedy(Greedy):
     """Scheme 3 of Section VIII."""
 
-    gates = 4
+    gate_count = 4
 
 
 def best_gates(
@@ -36,6 +37,7 @@ def best_gates(
         matrices: The level's matrices g. Gates that are not `usable` there are never best.
         count: Try only that many of the code's gates, which start I, X, Y, Z.
         prices: Diagonals of matrices W, of shape (sets, 4), to maximize each Tr(W L g) instead.
+            That makes some of the logical errors X, Y and Z count more than others.
 
     Returns:
         A mask of shape (rows, groups, gates), with a first axis of sets if there are prices. It
@@ -62,9 +64,12 @@ def tie_tolerance(matrices: SyndromeMatrices) -> FloatArray:
     return np.maximum(TIE * matrices.probabilities, matrices.error)
 
 
-def lost_to_ties(matrices: SyndromeMatrices, gates: IntArray, tied: BoolArray) -> FloatArray:
-    """The infidelity that each row may have lost where rounding hid a better gate."""
+def lost_to_ties(matrices: SyndromeMatrices, chosen: IntArray, tied: BoolArray) -> FloatArray:
+    """The infidelity that each row may have lost where rounding hid a better gate.
+
+    It is an upper bound, so it compares the `chosen` gate with all, whether allowed or not.
+    """
     traces = matrices.traces(matrices.gates)
-    own = np.take_along_axis(traces, gates[None], axis=0)[0]
+    own = np.take_along_axis(traces, chosen[None], axis=0)[0]
     lead = np.minimum(traces.max(axis=0) - own, matrices.error)
     return (lead * tied).sum(axis=-1) / 6

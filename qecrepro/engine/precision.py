@@ -1,14 +1,15 @@
 """The one rule for precision: a result is right to six digits, or it comes with a warning.
 
-1. Each sum gives its matrices together with a bound on their rounding error.
-2. The choice of gates, `decoders.greedy.best_gates`, takes gates as tied within that bound.
-3. An `Audit` follows the bounds through the levels.
-4. `resolve` computes what is in doubt again, in longer floats.
-5. Codes that are too large for long floats leave an error that nothing cures. `warn` reports it.
+1. A channel is stored as its chi matrix, where a small error is an entry of its own.
+2. Each sum gives its matrices together with a bound on their rounding error. What lies below the
+   bound is set to zero, by `noise.chi.without_rounding`.
+3. The choice of gates, `decoders.greedy.best_gates`, takes gates as tied within that bound.
+4. An `Audit` follows the bounds through the levels, and `resolve` computes what is in doubt again,
+   in longer floats. Codes that are too large for those leave an error, which `warn` reports.
 """
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,7 @@ import gmpy2
 import numpy as np
 
 from ..arrays import Array, BoolArray, FloatArray, IntArray, slices
+from ..codes.stabilizer import StabilizerCode
 from ..noise import chi
 
 RELATIVE_ERROR = 1e-6  # of an infidelity: the six digits
@@ -33,9 +35,10 @@ _TINY = np.finfo(float).tiny
 # the syndrome. A trace adds four entries, and the sum over syndromes gathers more roundings.
 PTM_ERROR = 1e-14
 # Beyond 11 qubits there is no second try, and a loose bound would tie gates that do differ. The
-# roundings have either sign, so they add up to sqrt(n) u an entry, and 4e-15 for two traces. Most
-# of that falls on the syndromes of light errors, and a tenth on any other. Over all 2^16 syndromes
-# it adds up to less than 1e-13. The tests hold these figures against the sums by labels.
+# roundings have either sign, so they add up to sqrt(n) u an entry, and 4e-15 for two traces. That
+# holds for a "light" syndrome, of an error on at most two qubits. The next two figures are
+# measured, and the tests hold them against the sums by labels: any other, "heavy" syndrome gets a
+# tenth of it, and all 2^16 syndromes together less than 1e-13.
 LIGHT_TRACE_ERROR, HEAVY_TRACE_ERROR, LIGHT_WEIGHT = 4e-15, 4e-16, 2
 LARGE_CHANNEL_ERROR = 1e-13
 # Under a unitary, the amplitudes of all syndromes form a unit vector, which each qubit turns with
@@ -108,7 +111,8 @@ class Audit:
         self.curable: Array = np.zeros(rows)  # by longer floats
         self.incurable: Array = np.zeros(rows)
         self.doubt = np.zeros(rows, dtype=bool)  # whether a row needs longer floats
-        self.unresolved: list[FloatArray] = []  # for each level, an incurable error that matters
+        # For each level, each row's incurable error where it matters, and else 0.
+        self.unresolved: list[FloatArray] = []
 
     def too_rare(self, noise: Array, probabilities: Array, own_error: Any) -> BoolArray:
         """The syndromes of the coming level that longer floats would know better than to `TIE`.
@@ -120,7 +124,9 @@ class Audit:
         error = own_error + np.where(harmless, 0, self.curable)[:, None]
         return error > TIE * np.abs(probabilities)
 
-    def add_level(self, n: int, noise: Array, channel: Array, curable: Any, incurable: Any) -> None:
+    def add_level(
+        self, n: int, noise: Array, channel: Array, new_curable: Any, new_incurable: Any
+    ) -> None:
         """A code of n qubits has turned `noise` into `channel`, and added these errors.
 
         The level is a channel on each of n qubits followed by a channel, so it multiplies an
@@ -129,9 +135,11 @@ class Audit:
         them has the largest relative error. Whichever bound is lower holds.
         """
         infidelity = chi.infidelity(channel)
-        gain = n * np.minimum(1, infidelity / (_rarest(noise) + (curable or _TINY)))
-        self.curable = gain * self.curable + curable
-        self.incurable = gain * self.incurable + incurable
+        # A probability that reads 0 may be as large as this arithmetic's rounding.
+        rarest = _rarest(noise) + (new_curable or _TINY)
+        gain = n * np.minimum(1, infidelity / rarest)
+        self.curable = gain * self.curable + new_curable
+        self.incurable = gain * self.incurable + new_incurable
         allowed = RELATIVE_ERROR * np.maximum(infidelity, _TINY)
         self.doubt |= self.curable > np.maximum(allowed, self.incurable)
         self.unresolved.append(np.where(self.incurable > allowed, self.incurable, 0).astype(float))
@@ -153,7 +161,10 @@ def _rarest(noise: Array) -> Array:
 def resolve(
     attempt: Callable[[IntArray, Arithmetic], tuple[list[Array], BoolArray]], count: int
 ) -> list[Array]:
-    """Climb the ladder with the rows of a batch for which `attempt` reports doubt."""
+    """Climb the ladder with the rows of a batch for which `attempt` reports doubt.
+
+    Doubt that the last rung leaves concerns numbers far below the range of float64.
+    """
     results, doubt = attempt(np.arange(count), FLOAT64)
     for arithmetic in LADDER[1:]:
         doubtful = np.flatnonzero(doubt)
@@ -166,15 +177,17 @@ def resolve(
     return results
 
 
-def warn(unresolved: FloatArray, stacklevel: int) -> None:
+def warn(unresolved: FloatArray, codes: Sequence[StabilizerCode], stacklevel: int) -> None:
     """Report the first level with an incurable error that matters, from shape (rows, levels)."""
     if not unresolved.any():
         return
     level = unresolved.any(axis=0).argmax()
+    names = ", ".join(dict.fromkeys(code.name for code in codes))
     warnings.warn(
-        f"the infidelity at level {level + 1} is not resolved to six digits, and may be off by up "
-        f"to {unresolved[:, level].max():.0e}; a syndrome too rare to resolve keeps its symmetric "
-        f"recovery. Beyond {MAX_QUBITS_IN_LONG_FLOATS} qubits, only Pauli noise keeps its relative "
-        "precision",
+        f"{names}: the infidelity at level {level + 1} is not resolved to six digits, and may be "
+        f"off by up to {unresolved[:, level].max():.0e}, so it can show as 0; later levels inherit "
+        "that, and a syndrome too rare to resolve keeps its symmetric recovery. Beyond "
+        f"{MAX_QUBITS_IN_LONG_FLOATS} qubits, relative precision needs Pauli noise throughout the "
+        "array of channels",
         stacklevel=stacklevel + 1,
     )

@@ -71,7 +71,7 @@ class _OnTable(Rule):
         rule, table = named(self.name), np.array(self.table)
         if not isinstance(rule, Greedy):
             return table
-        best = best_gates(matrices, rule.gates)
+        best = best_gates(matrices, rule.gate_count)
         kinds, kind_of = np.unique(4 * matrices.class_of + table, return_inverse=True)
         order = np.tile(np.arange(best.shape[-1]), (len(kinds), 1))
         order[:, :4] ^= kinds[:, None] % 4

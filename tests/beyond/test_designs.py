@@ -195,3 +195,13 @@ def test_the_command_on_a_device_that_misses_its_target(run, refused):
     assert "--max-qubits" in refused(*device)
     assert "one of the inputs" in refused(*device, "--target", 0.1, "--out", "device.csv")
     assert "must end in" in refused(*device, "--target", 0.1, "--plot", "a.png", "--out", "a.txt")
+
+
+def test_an_unresolved_zero_beats_nothing_and_meets_no_target():
+    noise, codes = qr.amplitude_phase_damping(p=1e-6), ["color-17", "five-qubit"]
+    with pytest.warns(UserWarning, match="color-17: .*not resolved"):
+        designs = qr.find_designs(noise, codes=codes, max_qubits=25, target=1e-20)
+    assert designs[-1].qubits == 25
+    expected = qr.logical_channels("five-qubit", noise, levels=2)[-1].infidelity
+    assert 0 < designs[-1].infidelity <= expected * (1 + 1e-6)
+    assert [row["infidelity"] for row in designs.rows() if row["qubits"] == 17] == ["below 1e-13"]
