@@ -55,22 +55,24 @@ class Figure:
         of: str | None = None,
         like: str | None = None,
         xy: tuple[str, str] | None = None,
+        onto: str | None = None,
         **columns: Any,
     ) -> None:
         """Draw the last column against the one before it, or those in `xy`, and record them all.
 
         The columns set the style, the legend and the axis labels. Where they do not say so, `of`
         gives the code and `like` the decoder. A `standard_error` is drawn as a band, and an
-        `error` as bars.
+        `error` as bars. A panel that is split over several axes names the one to draw `onto`.
         """
         x, y = xy or list(columns)[-2:]
         if y.endswith("_threshold"):  # past its first zero, nothing is correctable
             end = len(np.trim_zeros(columns[y], "b")) + 1
             columns = {k: v[:end] if np.ndim(v) else v for k, v in columns.items()}
-        (line,) = self[panel].plot(columns[x], columns[y])
-        self._curves.append(Curve(panel, line, columns, of or columns.get("code"), like))
+        onto = onto or panel
+        (line,) = self[onto].plot(columns[x], columns[y])
+        self._curves.append(Curve(onto, line, columns, of or columns.get("code"), like))
         xlabel, ylabel = (AXIS_LABELS.get(name, name.replace("_", " ")) for name in (x, y))
-        self[panel].set(xlabel=xlabel, ylabel=ylabel)
+        self[onto].set(xlabel=xlabel, ylabel=ylabel)
         self.record(panel, **columns)
 
     def title(self, panel: str, text: str, **settings: Any) -> None:

@@ -12,6 +12,7 @@ from .style import has_hue, plain, styled, title
 
 # The columns that shades tell apart, and how the legend names their values.
 _SHADED = {"level": "level {}", "axis": "about ${}$"}
+_UNMARKED = {"marker": "none"}
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,15 @@ def _distinct(values: Iterable[Any]) -> list[Any]:
     return [value for value in dict.fromkeys(values) if value is not None]
 
 
-def _shade(curve: Curve, curves: Sequence[Curve]) -> tuple[str, float, int] | None:
-    """The label, paleness and marker, if the curve's panel has several levels or axes."""
-    for offset, (column, label) in enumerate(_SHADED.items()):
+def _shade(curve: Curve, curves: Sequence[Curve]) -> tuple[str | None, float]:
+    """The label and paleness, if the curve's panel has several levels or axes."""
+    for column, label in _SHADED.items():
         found: Iterable[Any] = (c.columns.get(column) for c in curves if c.panel == curve.panel)
         values = _distinct(value for value in found if not np.ndim(value))
         if len(values) > 1:
             i = values.index(curve.columns[column])
-            return label.format(values[i]), 1 - i / (len(values) - 1), i + 2 * offset
-    return None
+            return label.format(values[i]), 1 - i / (len(values) - 1)
+    return None, 0
 
 
 def _draw_errors(curve: Curve, color: Any) -> None:
@@ -56,27 +57,35 @@ def _draw_errors(curve: Curve, color: Any) -> None:
 
 
 def style_curves(curves: Sequence[Curve]) -> dict[str, Artist]:
-    """Style each line, and return a legend entry for each hue, kind of dash and shade."""
+    """Style each line, and return a legend entry for each hue, kind of dash and shade.
+
+    Markers have one meaning in a figure: the code if a panel has several, or else the shade if a
+    panel has several, or else the decoder.
+    """
     codes, names = _distinct(c.code for c in curves), _distinct(c.name for c in curves)
     spare = [code for code in codes if not has_hue(code)]
     mixed = len({(c.panel, c.code) for c in curves}) > len({c.panel for c in curves})
+    shading = [_shade(curve, curves) for curve in curves]
+    labels = _distinct(label for label, _ in shading)
     hues, dashes, shades = {}, {}, {}
-    for curve in curves:
+    for curve, (label, pale) in zip(curves, shading, strict=True):
         code = spare.index(curve.code) if curve.code in spare else curve.code
         decoder, key = curve.like or curve.name or "optimized", code if len(codes) == 1 else None
-        # A marker tells apart whatever else the colour alone would have to.
-        own = None if mixed or not curve.name else names.index(curve.name)
-        label, pale, marker = _shade(curve, curves) or (None, 0, own)
+        marked, own = (labels, label) if labels else (names, curve.name)
+        marker = marked.index(own) if own and not mixed else None
         style = styled(code, decoder, pale, marker)
-        curve.line.set(
-            **style | ({"markevery": None} if np.size(curve.line.get_xdata()) < 12 else {})
-        )
+        if labels and not label and not mixed:
+            style |= _UNMARKED
+        if np.size(curve.line.get_xdata()) < 12:
+            style["markevery"] = None
+        curve.line.set(**style)
         _draw_errors(curve, style["color"])
         if mixed and curve.code:
             hues[title(curve.code)] = styled(code)
         if len(names) > 1 and curve.name:
-            unmarked = {"marker": None} if label or mixed else {}
-            dashes[plain(curve.name)] = styled(key, decoder, 0, own) | unmarked
+            entry = styled(key, decoder, 0, marker)
+            dashes[plain(curve.name)] = entry | _UNMARKED if labels or mixed else entry
         if label:
-            shades[label] = styled(key, "optimized" if names else decoder, pale, marker)
+            entry = styled(key, "optimized" if names else decoder, pale, marker)
+            shades[label] = entry | _UNMARKED if mixed else entry
     return {label: Line2D([], [], **style) for label, style in (hues | dashes | shades).items()}
