@@ -1,6 +1,7 @@
 """A figure that keeps the data it draws."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from string import ascii_lowercase
 from typing import Any
@@ -38,13 +39,19 @@ class Figure:
         self.rows: list[dict[str, Any]] = []
         self._curves: list[Curve] = []
         self._echoes: list[tuple[str, str]] = []
+        self._wholes: dict[str, str] = {}
         self._finished = False
 
     def __getitem__(self, panel: str) -> Axes:
         return self.panels[panel]
 
+    def group(self, panel: str, parts: Iterable[str]) -> None:
+        """Record what is later drawn in several axes as the data of one panel."""
+        self._wholes |= dict.fromkeys(parts, panel)
+
     def record(self, panel: str, **columns: Any) -> None:
         """Add rows to the table; the columns broadcast against each other."""
+        panel = self._wholes.get(panel, panel)
         arrays = [array.ravel().tolist() for array in np.broadcast_arrays(*columns.values())]
         for row in zip(*arrays, strict=True):
             self.rows.append({"panel": panel, **dict(zip(columns, row, strict=True))})
@@ -55,24 +62,22 @@ class Figure:
         of: str | None = None,
         like: str | None = None,
         xy: tuple[str, str] | None = None,
-        onto: str | None = None,
         **columns: Any,
     ) -> None:
         """Draw the last column against the one before it, or those in `xy`, and record them all.
 
         The columns set the style, the legend and the axis labels. Where they do not say so, `of`
         gives the code and `like` the decoder. A `standard_error` is drawn as a band, and an
-        `error` as bars. A panel that is split over several axes names the one to draw `onto`.
+        `error` as bars.
         """
         x, y = xy or list(columns)[-2:]
         if y.endswith("_threshold"):  # past its first zero, nothing is correctable
             end = len(np.trim_zeros(columns[y], "b")) + 1
             columns = {k: v[:end] if np.ndim(v) else v for k, v in columns.items()}
-        onto = onto or panel
-        (line,) = self[onto].plot(columns[x], columns[y])
-        self._curves.append(Curve(onto, line, columns, of or columns.get("code"), like))
+        (line,) = self[panel].plot(columns[x], columns[y])
+        self._curves.append(Curve(panel, line, columns, of or columns.get("code"), like))
         xlabel, ylabel = (AXIS_LABELS.get(name, name.replace("_", " ")) for name in (x, y))
-        self[onto].set(xlabel=xlabel, ylabel=ylabel)
+        self[panel].set(xlabel=xlabel, ylabel=ylabel)
         self.record(panel, **columns)
 
     def title(self, panel: str, text: str, **settings: Any) -> None:

@@ -54,6 +54,7 @@ def test_markers_that_name_codes_name_no_levels(figure):
 
 
 def test_a_split_panel_is_recorded_under_its_own_name(figure):
-    figure.curve("whole", of="steane", onto="b", **POINTS)
+    figure.group("whole", ["b"])
+    figure.curve("b", of="steane", **POINTS)
     assert len(figure["b"].lines) == 1
     assert figure.rows == [{"panel": "whole", "x": i, "y": i} for i in (0, 1)]
