@@ -1,4 +1,4 @@
-"""What the paper leaves open: which of several equally light errors to take, and the samples."""
+"""What the paper leaves open: which of the equally light errors to take, and where to sample."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -36,7 +36,8 @@ class Choice:
     first: str = "support"
     recoveries: str = ""  # lightest errors that overrule the rule
     seed: int = 0  # of Fig. 9's axes and unitaries
-    contour_step: float = 0.0  # between the colours of Fig. 5; 0 is a continuous scale
+    smallest_angle: float = 0.01  # of Fig. 9(a)
+    compared_at: float = 0.1  # the rotation angle at which two codes' errors are compared
 
     def decoder(self, code: str, name: str = "optimized") -> Any:
         """The symmetric or an optimized decoder on this table of lightest errors.
@@ -49,12 +50,14 @@ class Choice:
     def __str__(self) -> str:
         if self.seed:
             return f"seed {self.seed}"
-        if self.contour_step:
-            return f"colour steps of {self.contour_step}"
+        if self.smallest_angle != OURS.smallest_angle:
+            return f"θ from {self.smallest_angle}"
+        if self.compared_at != OURS.compared_at:
+            return f"errors compared at θ = {self.compared_at}"
         if self.recoveries:
             return f"our tie rule, but with the recoveries {', '.join(self.recoveries.split())}"
         if self == OURS:
-            return "our own tie rule"
+            return "our own choice"
         order = f"in the order {self.order}" if self.order else "backwards" * self.backwards
         return f"qubits {order or 'forwards'}, {_FIRST[self.first]}, letters as {self.letters}"
 

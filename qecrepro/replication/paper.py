@@ -2,15 +2,30 @@
 
 import tomllib
 from dataclasses import dataclass, field
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import FloatArray, unknown
 from ..decoders.names import named
 from ..decoders.symmetric import Symmetric
 from ..tables import markdown
 from .choices import OURS
+
+Outcome = float | bool | np.floating | np.bool_
+ROUGHLY = 0.1  # how far "about" and "almost" reach, as a share of the paper's value
+
+
+def is_truth(outcome: Outcome) -> bool:
+    return np.asarray(outcome).dtype == bool
+
+
+def shown(outcome: Outcome) -> str:
+    return ("Yes" if outcome else "No") if is_truth(outcome) else f"{outcome:.4g}"
 
 
 @dataclass(frozen=True)
@@ -34,15 +49,36 @@ class Claim:
         return float(self.digits or self.paper)
 
     @property
+    def is_number(self) -> bool:
+        """Whether the paper gives a number; any other claim is true or false."""
+        try:
+            Decimal(self.digits or self.paper)
+        except InvalidOperation:
+            return False
+        return True
+
+    @property
     def tolerance(self) -> float:
-        """One unit of the last printed digit."""
+        """A tenth of a rough value, and one unit of the last printed digit of any other."""
+        if self.relation in ("about", "almost"):
+            return ROUGHLY * self.value
         return 10.0 ** int(Decimal(self.digits or self.paper).as_tuple().exponent)
 
-    def agrees(self, number: float) -> bool:
-        """The one rule: a number equals the printed one if it rounds or truncates to it."""
-        excess = round((number - self.value) / self.tolerance, 9)
-        holds = {"equals": -0.5 <= excess < 1, "at most": excess < 1, "more than": excess > 0}
-        return bool(holds[self.relation])
+    def agrees(self, outcome: Outcome) -> bool:
+        """Whether the paper's words are true of this outcome."""
+        if is_truth(outcome):
+            return bool(outcome)
+        excess = round((float(outcome) - self.value) / self.tolerance, 9)
+        # The paper cuts digits off, as in 0.3692 for 0.36928, but nobody writes 2 for 2.9.
+        may_be_cut = len(Decimal(self.digits or self.paper).as_tuple().digits) > 1
+        holds = {
+            "equals": -0.5 <= excess < (1 if may_be_cut else 0.5),
+            "at most": excess < 0.5,
+            "more than": excess > 0,
+            "about": -1 <= excess <= 1,
+            "almost": -1 <= excess <= 0,
+        }
+        return holds[self.relation]
 
     @property
     def printed(self) -> str:
@@ -73,17 +109,55 @@ def decoder(code: str, name: str) -> Any:
     return OURS.decoder(code, name) if isinstance(named(name), Symmetric) else name
 
 
-def compare(computed: dict[str, float]) -> Any:
-    """For a notebook: computed values beside the paper's, with the verdict of the report."""
+def solid_angle_weights(phi: ArrayLike, gamma: ArrayLike) -> FloatArray:
+    """Each axis's share of the solid angle that a mesh covers, with shape (phi, gamma).
+
+    An even mesh crowds the poles, so the share of axes where `holds` is `weights[holds].sum()`.
+    """
+
+    def cell_edges(angles: ArrayLike) -> FloatArray:
+        points = np.asarray(angles, dtype=float)
+        if points.ndim != 1 or len(points) < 2 or not (np.diff(points) > 0).all():
+            raise ValueError("phi and gamma must each list two or more angles in rising order")
+        return np.concatenate([points[:1], (points[:-1] + points[1:]) / 2, points[-1:]])
+
+    areas = np.outer(-np.diff(np.cos(cell_edges(phi))), np.diff(cell_edges(gamma)))
+    return areas / areas.sum()
+
+
+def _judgement(claim: Claim, outcome: Outcome) -> str:
+    """Judge this outcome. The report's verdict only adds what other choices or an erratum give."""
+    if is_truth(outcome) == claim.is_number:
+        return f"not judged: this claim needs {'a number' if claim.is_number else 'True or False'}"
+    if claim.agrees(outcome):
+        remarks = {"choice-dependent": ", though not under every choice in the report"}
+        return "agrees" + remarks.get(claim.verdict, "")
+    remarks = {
+        "choice-dependent": "; the report has a choice under which the claim holds",
+        "misprint": "; the report lists an erratum",
+    }
+    return "**does not agree**" + remarks.get(claim.verdict, "")
+
+
+def compare(computed: dict[str, Outcome]) -> Any:
+    """For a notebook: each computed number or truth beside the paper's, and whether they agree."""
     from IPython.display import Markdown
 
     if not computed:
         text = "These are not the settings of the report, so nothing is compared."
         return Markdown(text)  # type: ignore[no-untyped-call]
-    pairs = [(claims()[name], number) for name, number in computed.items()]
-    rows = [
-        {"Place": c.location, "Quantity": f"{c.statement} (`{c.id}`)", "Paper": c.printed}
-        | {"Here": f"{number:.4g}", "Verdict": c.verdict}
-        for c, number in pairs
-    ]
+    rows = []
+    for name, outcome in computed.items():
+        if name not in claims():
+            raise unknown("claim", name, claims())
+        claim = claims()[name]
+        rows.append(
+            {
+                "Place": claim.location,
+                "Quantity": f"{claim.statement} (`{name}`)",
+                "Paper": claim.printed,
+                "Here": shown(outcome),
+                "Verdict": _judgement(claim, outcome),
+            }
+        )
     return Markdown(markdown(rows))  # type: ignore[no-untyped-call]

@@ -6,14 +6,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..tables import Rows, aligned, markdown
-from .paper import claims, read
+from .choices import OURS
+from .paper import claims, read, shown
 from .verdicts import VERDICTS
 from .verification import verify as verify
 
 _PROSE = read("report.toml")
 # Each kind of finding: its heading, how it is counted, and what it does to a row of the summary.
 _KINDS = {
-    "difference": ("Differences that matter", "differences that matter", "differs"),
+    "difference": ("Differences that matter", "differences that matter", "we get other values"),
     "exception": ("Smaller exceptions", "smaller exceptions", "holds with a correction"),
     "erratum": ("Errata", "errata", "holds with a correction"),
     "choice": ("What rests on an open choice", "open choices", "holds"),
@@ -23,16 +24,18 @@ _RULES = """\
 | --- | --- |
 | reproduced | It holds as printed, under each choice that we tried. |
 | misprint | It holds after the correction in the errata. |
-| choice-dependent | It holds under a choice that the paper leaves open, and not under another. The row names that choice as its witness. |
+| choice-dependent | It holds under a choice that the paper leaves open, and not under another. If it fails under ours, the row names a witness. |
 | not-reproduced | We find otherwise, and give the value or a counterexample. |
 
-- **Tolerance.** Our number equals the paper's if it rounds or truncates to the printed digits. "At
-  most" includes equal in this sense.
-- **Our own choices.** A mesh, range or statistic of ours stands in italics in its row. The *axis
-  mesh* is every second axis of our Fig. 5, 33 × 33 in φ and γ, and 9 × 9 under the other tie rules.
+- **Tolerance.** Our number equals the paper's if it rounds to it, or truncates to its two or more
+  digits. "At most" allows for rounding only. We take "about" as within 10%, and "almost" as up to
+  10% below. Where one decoder is said to beat another in every case, a tie counts against the claim.
+- **Our own choices** of mesh, range or statistic stand in italics. The *axis mesh* is 33 × 33 in φ
+  and γ, and 9 × 9 under the other tie rules. Shares and medians of axes are by solid angle; the
+  mesh leaves a share uncertain by a point or two.
 - **Choices tried** are [36 rules](../qecrepro/replication/choices.py) for picking among equally
-  light errors or, for Fig. 9, ten seeds, and any stored witness. X-Shor is the Hadamard image of
-  Z-Shor, and takes the image of its table.
+  light errors or, for Fig. 9, ten seeds. A bracket counts those that agree, and gives the range
+  over all. X-Shor takes the Hadamard image of Z-Shor's table.
 - Equations are numbered as in the paper's source. `qecrepro verify ID` reruns one row, with
   [these functions](../qecrepro/replication/measurements)."""  # noqa: E501
 
@@ -49,11 +52,15 @@ def _count_verdicts(records: Rows) -> str:
 
 
 def _summary(records: Rows) -> list[dict[str, str]]:
-    """A row for each figure and each statement of the abstract, from the computed verdicts."""
+    """A row for each caption and each statement of the abstract, from the computed verdicts."""
     verdicts = {record["id"]: record["verdict"] for record in records}
     kinds = {name: finding["kind"] for finding in _PROSE["findings"] for name in finding["claims"]}
     rows = [
-        (figure, subject, [r["id"] for r in records if r["location"].startswith(figure)])
+        (
+            f"Caption of {figure}",
+            subject,
+            [r["id"] for r in records if r["location"].startswith(figure)],
+        )
         for figure, subject in _PROSE["figures"].items()
     ]
     rows += [("Abstract", subject, ids) for subject, ids in _PROSE["abstract"].items()]
@@ -66,14 +73,17 @@ def _summary(records: Rows) -> list[dict[str, str]]:
 
 
 def _here(record: Mapping[str, Any]) -> str:
-    computed, evidence = record["computed"], record["evidence"]
-    text = ("No", "Yes")[computed] if isinstance(computed, bool) else f"{computed:.4g}"
-    text += f": {evidence}." if evidence else "."
+    text = shown(record["computed"])
+    if record["evidence"]:
+        text += f": {record['evidence']}"
     if tried := record["choices_tried"]:
-        text += f" Agrees under {record['choices_agreeing']} of {tried} choices"
         ends = dict.fromkeys(f"{end:.4g}" for end in record["range"] or ())
-        text += f", which give {' to '.join(ends)}." if len(ends) > 1 else "."
-    return text + (f" Witness: {record['witness']}." if record["witness"] else "")
+        span = f"; {' to '.join(ends)}" if len(ends) > 1 else ""
+        text += f" ({record['choices_agreeing'] or 'none'} of {tried} choices{span})"
+    if record["witness"] in (None, str(OURS)):
+        return f"{text}."
+    source = "Witness" if record["choices_agreeing"] else "A search found a table that agrees"
+    return f"{text}. {source}: {record['witness']}."
 
 
 def as_text(records: Rows, *, whole: bool) -> str:
@@ -91,8 +101,12 @@ def as_text(records: Rows, *, whole: bool) -> str:
 
 
 def _table(records: Rows) -> str:
+    findings = " ".join(finding["text"] for finding in _PROSE["findings"])
+
     def row(r: Mapping[str, Any]) -> dict[str, str]:
         method, holds = f" *{r['method']}*" * bool(r["method"]), r["verdict"] == "reproduced"
+        if f"{{{r['id']}[evidence]}}" in findings:
+            r = {**r, "evidence": "see above"}
         return {
             "Place": r["location"].replace(" ", "&nbsp;"),
             "Claim": f"{r['statement']}.{method}<br>`{r['id']}`",
@@ -112,7 +126,7 @@ def as_markdown(records: Rows) -> str:
         _PROSE["conclusion"],
         markdown(_summary(records)),
         _PROSE["scope"],
-        f"We found {count_findings()}. A figure's row judges its caption.",
+        f"We found {count_findings()}.",
     ]
     for kind, (heading, *_) in _KINDS.items():
         items = [

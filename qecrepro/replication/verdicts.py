@@ -3,13 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from .choices import OURS, Choice
-from .paper import Claim, claims
+from .paper import Claim, Outcome, claims
 
 VERDICTS = ("reproduced", "misprint", "choice-dependent", "not-reproduced")
-Outcome = float | bool | np.floating | np.bool_
 
 
 @dataclass(frozen=True)
@@ -20,6 +17,7 @@ class Result:
     evidence: str = ""  # what was measured, or a counterexample
     corrected: Outcome | None = None  # after the correction that the report states
     choices: Mapping[Choice, Outcome] = field(default_factory=dict)  # under each one tried
+    searched: Outcome | None = None  # under the stored witness, which a search found
 
 
 MEASUREMENTS: dict[str, Callable[[], Result]] = {}
@@ -39,9 +37,13 @@ def measures_under(choices: Sequence[Choice]) -> Callable[[Callable[[Choice], Re
 
     def register(function: Callable[[Choice], Result]) -> None:
         def measure() -> Result:
-            tried = dict.fromkeys([OURS, *choices, Choice(**claims()[name].witness)])
-            results = {choice: function(choice) for choice in tried}
-            return replace(results[OURS], choices={c: r.outcome for c, r in results.items()})
+            results = {choice: function(choice) for choice in dict.fromkeys([OURS, *choices])}
+            stored = claims()[name].witness
+            return replace(
+                results[OURS],
+                choices={choice: result.outcome for choice, result in results.items()},
+                searched=function(Choice(**stored)).outcome if stored else None,
+            )
 
         name, measure.__module__ = _claim_id(function), function.__module__
         MEASUREMENTS[name] = measure
@@ -49,23 +51,17 @@ def measures_under(choices: Sequence[Choice]) -> Callable[[Callable[[Choice], Re
     return register
 
 
-def is_truth(outcome: Outcome) -> bool:
-    return isinstance(outcome, bool | np.bool_)
-
-
-def agrees(claim: Claim, outcome: Outcome) -> bool:
-    return bool(outcome) if is_truth(outcome) else claim.agrees(float(outcome))
-
-
-def witnesses(claim: Claim, result: Result) -> list[Choice]:
-    """The choices that give the paper's value."""
+def agreeing(claim: Claim, result: Result) -> list[Choice]:
+    """Those of the choices tried that give the paper's value."""
     outcomes = result.choices or {OURS: result.outcome}
-    return [choice for choice, outcome in outcomes.items() if agrees(claim, outcome)]
+    return [choice for choice, outcome in outcomes.items() if claim.agrees(outcome)]
 
 
 def verdict(claim: Claim, result: Result) -> str:
-    if found := witnesses(claim, result):
+    if found := agreeing(claim, result):
         return "reproduced" if len(found) >= len(result.choices) else "choice-dependent"
-    if result.corrected is not None and agrees(claim, result.corrected):
+    if result.searched is not None and claim.agrees(result.searched):
+        return "choice-dependent"
+    if result.corrected is not None and claim.agrees(result.corrected):
         return "misprint"
     return "not-reproduced"

@@ -6,8 +6,9 @@ from typing import Any
 from ..arrays import unknown
 from ..parallel import spread
 from . import measurements  # noqa: F401
-from .paper import Claim, claims, read
-from .verdicts import MEASUREMENTS, Result, is_truth, verdict, witnesses
+from .choices import Choice
+from .paper import Claim, claims, is_truth, read
+from .verdicts import MEASUREMENTS, Result, agreeing, verdict
 
 
 def verify(ids: Sequence[str] = ()) -> list[dict[str, Any]]:
@@ -32,8 +33,9 @@ def _measure(ids: list[str]) -> dict[str, Result]:
 
 
 def _record(claim: Claim, result: Result, finding: str | None) -> dict[str, Any]:
-    numeric, agreeing = not is_truth(result.outcome), witnesses(claim, result)
+    numeric, found = not is_truth(result.outcome), agreeing(claim, result)
     values, judged = [float(each) for each in result.choices.values()], verdict(claim, result)
+    witness = found[0] if found else Choice(**claim.witness)
     return {
         "id": claim.id,
         "location": claim.location,
@@ -45,8 +47,8 @@ def _record(claim: Claim, result: Result, finding: str | None) -> dict[str, Any]
         "method": claim.method,
         "evidence": result.evidence,
         "choices_tried": len(values),
-        "choices_agreeing": len(agreeing) if values else 0,
-        "witness": str(agreeing[0]) if judged == "choice-dependent" else None,
+        "choices_agreeing": len(found) if values else 0,
+        "witness": str(witness) if judged == "choice-dependent" else None,
         "verdict": judged,
         "recorded": claim.verdict,
         "finding": finding,

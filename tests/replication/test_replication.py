@@ -15,7 +15,16 @@ from numpy.testing import assert_allclose
 import qecrepro as qr
 from qecrepro.replication import readings, report
 from qecrepro.replication.choices import OURS, TIE_RULES, Choice
-from qecrepro.replication.paper import Claim, claims, decoder, read
+from qecrepro.replication.measurements import sweeps
+from qecrepro.replication.paper import (
+    Claim,
+    claims,
+    compare,
+    decoder,
+    read,
+    shown,
+    solid_angle_weights,
+)
 from qecrepro.replication.verdicts import MEASUREMENTS, Result, verdict
 
 ROOT = Path(__file__).parents[2]
@@ -29,14 +38,16 @@ def test_verdicts_report_and_readme_are_current(run):
     assert report.count_findings() in " ".join((ROOT / "README.md").read_text("utf-8").split())
     assert report.as_text(records, whole=True).startswith("The paper's method works")
     assert all(bool(r["witness"]) == (r["verdict"] == "choice-dependent") for r in records)
+    assert all(claims()[r["id"]].is_number != isinstance(r["computed"], bool) for r in records)
 
-    shown = {}
+    in_notebooks = {}
     for path in (ROOT / "notebooks").glob("*.ipynb"):
         outputs = [o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", [])]
         text = "".join(o.get("data", {}).get("text/markdown", "") for o in outputs)
-        shown |= dict(re.findall(r"\(`([\w-]+)`\) \| [^|]+ \| (\S+) \|", text))
-    assert len(shown) >= 18
-    assert shown == {r["id"]: f"{r['computed']:.4g}" for r in records if r["id"] in shown}
+        in_notebooks |= dict(re.findall(r"\(`([\w-]+)`\) \| [^|]+ \| (\S+) \|", text))
+    assert len(in_notebooks) >= 18
+    in_report = {r["id"]: shown(r["computed"]) for r in records}
+    assert in_notebooks == {name: in_report[name] for name in in_notebooks}
 
 
 def test_each_claim_has_a_function_and_each_disagreement_one_finding():
@@ -87,19 +98,81 @@ def test_an_unknown_claim(refused):
         (Result(2.136), "equals", "reproduced"),
         (Result(2.134), "equals", "not-reproduced"),
         (Result(2.151), "equals", "not-reproduced"),
-        (Result(2.149), "at most", "reproduced"),
-        (Result(2.151), "at most", "not-reproduced"),
+        (Result(2.144), "at most", "reproduced"),
+        (Result(2.146), "at most", "not-reproduced"),
         (Result(2.139), "more than", "not-reproduced"),
         (Result(3.0, corrected=2.14), "equals", "misprint"),
         (Result(3.0, corrected=2.2), "equals", "not-reproduced"),
         (Result(3.0, choices={OURS: 3.0, Choice(seed=1): 1.0}), "equals", "not-reproduced"),
         (Result(2.14, choices={OURS: 2.14, Choice(seed=1): 3.0}), "equals", "choice-dependent"),
+        (Result(3.0, choices={OURS: 3.0}, searched=2.14), "equals", "choice-dependent"),
+        (Result(3.0, choices={OURS: 3.0}, searched=2.2), "equals", "not-reproduced"),
         (Result(False, choices={OURS: False, Choice(seed=1): True}), "equals", "choice-dependent"),
     ],
 )
 def test_the_verdict_follows_from_the_result(result, relation, expected):
     claim = Claim("id", "here", "what", "2.14", "reproduced", relation=relation)
     assert verdict(claim, result) == expected
+
+
+@pytest.mark.parametrize(
+    ("relation", "printed", "inside", "outside"),
+    [
+        ("equals", "2", [1.5, 2.49], [1.49, 2.5, 2.9]),
+        ("equals", "0.3692", [0.36916, 0.36928], [0.36914, 0.3693]),
+        ("almost", "2", [1.8, 2], [1.79, 2.01, 2.9]),
+        ("about", "20", [18, 22], [17.9, 22.1]),
+        ("at most", "7", [1, 7.49], [7.5, 7.99]),
+        ("more than", "3", [3.01, 99], [2.99, 3]),
+    ],
+)
+def test_each_wording_reaches_as_far_as_its_meaning(relation, printed, inside, outside):
+    claim = Claim("id", "here", "what", printed, "reproduced", relation=relation)
+    assert all(claim.agrees(number) for number in inside)
+    assert not any(claim.agrees(number) for number in [*outside, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("name", "outcome", "here", "judgement"),
+    [
+        ("damping-gain", 2.14, "2.14", "agrees"),
+        ("damping-gain", 99, "99", r"\*\*does not agree\*\*"),
+        ("correlated-symmetric", 0.0153, "0.0153", "agrees"),
+        ("twirl-lowers-threshold", np.True_, "Yes", "agrees"),
+        ("twirl-lowers-threshold", False, "No", r"\*\*does not agree\*\*"),
+        ("steane-first-maximizer", 0.1016, "0.1016", r"\*\*does not agree\*\*; .* a choice .*"),
+        ("steane-first-maximizer", 0.1032, "0.1032", "agrees, though not under every choice.*"),
+        ("caption-shor-threshold", 0.3693, "0.3693", r"\*\*does not agree\*\*; .* erratum"),
+        ("damping-gain", True, "Yes", "not judged: .* a number"),
+        ("twirl-lowers-threshold", 0.7, "0.7", "not judged: .* True or False"),
+    ],
+)
+def test_a_notebooks_table_judges_what_it_is_given(name, outcome, here, judgement):
+    row = compare({name: outcome}).data.splitlines()[-1]
+    *_, found, judged = row.strip("| ").split(" | ")
+    assert found == here
+    assert re.fullmatch(judgement, judged)
+
+
+def test_a_notebooks_table_refuses_an_unknown_claim():
+    with pytest.raises(ValueError, match="did you mean damping-gain"):
+        compare({"damping-gian": 2.14})
+
+
+def test_weights_give_the_solid_angle_of_a_cap():
+    phi, gamma = np.linspace(0, np.pi, 33), np.linspace(0, np.pi, 9)
+    weights, edge = solid_angle_weights(phi, gamma), (phi[7] + phi[8]) / 2
+    assert weights[phi < edge].sum() == pytest.approx((1 - np.cos(edge)) / 2)
+    with pytest.raises(ValueError, match="rising order"):
+        solid_angle_weights(phi[::-1], gamma)
+
+
+@pytest.mark.parametrize("component", range(3))
+def test_shares_of_the_axis_mesh_favour_no_direction(component):
+    # Archimedes: each component of a uniformly random axis is uniform.
+    size = np.abs(sweeps.axes()[:, component])
+    assert sweeps.share(size > 0.75) == pytest.approx(0.25, abs=0.025)
+    assert sweeps.median(size) == pytest.approx(0.5, abs=0.04)
 
 
 @pytest.mark.parametrize("name", ["symmetric", "optimized"])

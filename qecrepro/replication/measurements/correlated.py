@@ -9,9 +9,9 @@ import qecrepro as qr
 
 from ...arrays import FloatArray
 from ...codes.paulis import ETA, Pauli
+from ..bound import safe_depolarizing_strength
 from ..choices import OURS, TIE_RULES, Choice, lightest_errors
 from ..paper import value
-from ..readings import q_thresholds
 from ..verdicts import Result, measures, measures_under
 from .sweeps import DECODERS, listed
 
@@ -19,13 +19,8 @@ STEANE = qr.get_code("steane")
 
 
 def _threshold(p: float, decoder: str) -> Result:
-    """The stated model decides the verdict; the other readings are evidence."""
     found = qr.threshold("steane", partial(qr.correlated_dephasing, p), decoder)
-    values = {each for values in q_thresholds(p, decoder).values() for each in values} - {np.inf}
-    evidence = "" if found.fails_anywhere else "no q fails; "
-    if not values:
-        return Result(found.value, f"{evidence}nor does any under the other readings")
-    return Result(found.value, f"{evidence}the readings give {listed(sorted(values), '.4f')}")
+    return Result(found.value, "" if found.fails_anywhere else "no q fails")
 
 
 @measures
@@ -40,7 +35,12 @@ def correlated_symmetric() -> Result:
 
 @measures
 def correlated_optimized() -> Result:
-    return _threshold(0.003, "optimized")
+    found = _threshold(0.003, "optimized")
+    proof = (
+        f"none can for p ≤ {safe_depolarizing_strength():.4f}, under any normalized model that "
+        "adds only Z strings of even weight to the first level's depolarizing noise"
+    )
+    return Result(found.outcome, f"{found.evidence}, and {proof}" if found.evidence else "")
 
 
 @cache
@@ -85,8 +85,7 @@ def depolarizing_threshold(choice: Choice) -> Result:
     return Result(found, f"{evidence}, and the CSS decoder gives {_depolarizing('css'):.5f}")
 
 
-@measures_under(TIE_RULES)
-def optimized_becomes_css(choice: Choice) -> Result:
+def _becomes_css(choice: Choice) -> Result:
     css, optimized = (
         [level.infidelity for level in qr.logical_channels("steane", qr.depolarizing(0.08), d, 3)]
         for d in ("css", choice.decoder("steane"))
@@ -96,9 +95,25 @@ def optimized_becomes_css(choice: Choice) -> Result:
 
 
 @measures_under(TIE_RULES)
+def optimized_becomes_css(choice: Choice) -> Result:
+    return _becomes_css(choice)
+
+
+def _css_is_higher(choice: Choice) -> bool:
+    return _depolarizing("css") > _depolarizing(choice.decoder("steane", "symmetric"))
+
+
+@measures_under(TIE_RULES)
 def css_beats_symmetric(choice: Choice) -> Result:
-    css, symmetric = _depolarizing("css"), _depolarizing(choice.decoder("steane", "symmetric"))
-    return Result(css > symmetric, f"{css:.4f} against {symmetric:.4f}")
+    if choice != OURS:
+        return Result(_css_is_higher(choice))
+    both = sum(_css_is_higher(rule) and bool(_becomes_css(rule).outcome) for rule in TIE_RULES)
+    evidence = (
+        f"CSS has {_depolarizing('css'):.4f} against our symmetric {_depolarizing('symmetric'):.4f}"
+        f", but {both or 'none'} of the {len(TIE_RULES)} rules gives both this and an optimized "
+        "decoder that equals CSS"
+    )
+    return Result(_css_is_higher(choice), evidence)
 
 
 @cache

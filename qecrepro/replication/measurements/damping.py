@@ -99,7 +99,7 @@ def damping_infidelity_gain() -> Result:
 def damping_gain_anywhere() -> Result:
     symmetric, optimized = infidelities("steane", OURS)
     gain = max(_infidelity_gain(RATES), (symmetric / optimized).max())
-    evidence = f"the factor reaches {gain:.0f} in the panels, and {_infidelity_gain(0.005):.0f}"
+    evidence = f"the factor reaches {gain:.0f} in our panels, and {_infidelity_gain(0.005):.0f}"
     return Result(np.log10(gain), f"{evidence} for the five-qubit code at p = 0.005")
 
 

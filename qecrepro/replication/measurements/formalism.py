@@ -193,9 +193,7 @@ def _distinct(code: str, decoder: Any = "symmetric") -> int:
 
 
 def _count(code: str, choice: Choice) -> int:
-    # A stored order of the qubits is for surface-17 alone.
-    own = choice if code == "surface-17" or not choice.order else Choice()
-    return _distinct(code, own.decoder(code, "symmetric"))
+    return _distinct(code, choice.decoder(code, "symmetric"))
 
 
 @measures
@@ -229,8 +227,7 @@ def least_saving(choice: Choice) -> Result:
 
 @measures_under(TIE_RULES)
 def largest_saving(choice: Choice) -> Result:
-    largest = max(_savings(choice))
-    return Result(largest, corrected=round(largest, -1))
+    return Result(max(_savings(choice)))
 
 
 @measures

@@ -1,6 +1,8 @@
 """Section IX and Fig. 9, on the meshes of its notebook."""
 
+from dataclasses import replace
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,8 +12,10 @@ import qecrepro as qr
 from ...arrays import FloatArray
 from ..choices import OURS, SEEDS, TIE_RULES, Choice
 from ..verdicts import Result, measures_under
+from .sweeps import listed
 
 THETA = np.concatenate([np.geomspace(0.01, 0.3, 41), np.linspace(0.35, np.pi / 4, 8)])
+SMALLEST_ANGLES = (0.01, 0.005, 0.002)
 LAM = np.linspace(0, 1, 51)
 
 
@@ -24,9 +28,10 @@ def _perturbed(model: qr.Channel, weight: FloatArray, seed: int) -> qr.Channel:
 
 
 @cache
-def _rotations(seed: int) -> FloatArray:
+def _rotations(seed: int, angles: tuple[float, ...] = tuple(THETA)) -> FloatArray:
     """The model; then the real noise with its own, the symmetric and the model's decoder."""
-    axes, theta = np.random.default_rng([seed, 1]).normal(size=(100, 3)), THETA[:, None]
+    axes = np.random.default_rng([seed, 1]).normal(size=(100, 3))
+    theta = np.array(angles)[:, None]
     code, model = "five-qubit", qr.rotation(theta, axes)
     real = _perturbed(model, np.sin(theta) ** 2 / 10, seed)
     decoders = "optimized", "symmetric", qr.find_decoder(code, model)
@@ -44,9 +49,17 @@ def perturbed_crossing(choice: Choice) -> Result:
     return Result(float(np.interp(1, loss[[last + 1, last]], THETA[[last + 1, last]])))
 
 
-@measures_under(SEEDS)
+def _largest_loss(choice: Choice) -> float:
+    *_, symmetric, trusting = _rotations(choice.seed, SMALLEST_ANGLES)
+    sampled = np.array(SMALLEST_ANGLES) >= choice.smallest_angle
+    return max(_loss(choice).max(), (trusting / symmetric)[sampled].max())
+
+
+@measures_under([replace(seed, smallest_angle=t) for seed, t in product(SEEDS, SMALLEST_ANGLES)])
 def perturbed_ratio(choice: Choice) -> Result:
-    return Result(_loss(choice).max())
+    losses = [_largest_loss(replace(choice, smallest_angle=t)) for t in SMALLEST_ANGLES]
+    evidence = f"we get {listed(losses, '.3g')} for θ from {listed(SMALLEST_ANGLES, 'g')}"
+    return Result(_largest_loss(choice), evidence)
 
 
 @measures_under(SEEDS)
@@ -64,18 +77,22 @@ def _damping_loss(lam: FloatArray, choice: Choice) -> FloatArray:
     return _mean("steane", real, trusting) / _mean("steane", real, symmetric)
 
 
-@measures_under(SEEDS)
+@cache
+def _worst_damping_loss(choice: Choice) -> float:
+    return round(float(_damping_loss(LAM, choice).max()), 9)  # so that a tie is exactly 1
+
+
+@measures_under([*SEEDS, *TIE_RULES])
 def damping_is_robust(choice: Choice) -> Result:
-    worst = _damping_loss(LAM, choice).max()
+    worst = _worst_damping_loss(choice)
     if choice != OURS:
         return Result(worst < 1)
     fine = np.linspace(0.2, 0.22, 21)
     dip = _damping_loss(fine, choice)
-    rules = {rule.decoder("steane"): rule for rule in TIE_RULES}.values()
-    others = np.array([_damping_loss(LAM, rule).max() for rule in rules]).round(9)
+    others = np.array([_worst_damping_loss(rule) for rule in TIE_RULES])
     evidence = (
-        f"the ratio is at most {worst:.3f}, and between the samples it reaches {dip.max():.3f} at "
-        f"λ = {fine[dip.argmax()]:.3f}; of {len(rules)} tables of lightest errors, "
-        f"{sum(others == 1)} equal the model's decoder at some λ and {sum(others > 1)} beat it"
+        f"the ratio is at most {worst:.3f}, but {dip.max():.3f} between the samples, at "
+        f"λ = {fine[dip.argmax()]:.3f}; the symmetric decoder ties at some λ under "
+        f"{sum(others == 1)} rules, and wins under {sum(others > 1) or 'none'}"
     )
     return Result(worst < 1, evidence)

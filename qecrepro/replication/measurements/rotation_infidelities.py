@@ -66,11 +66,18 @@ def levels_cross_at_threshold() -> Result:
 
 @measures
 def infidelity_peaks() -> Result:
-    half = len(THETA) // 2
-    five, steane, shor = (THETA[curves(code)[:, :half].argmax(axis=1)] for code in CODES)
+    theta = np.arange(1, 241) * np.pi / 800  # past π/4, and short of Steane's second peak
+    peaks = []
+    for code in CODES:
+        first, _, third = qr.logical_channels(code, qr.rotation(theta, "x"), levels=3)
+        peaks.append(theta[[first.infidelity.argmax(), third.infidelity.argmax()]])
+    five, steane, shor = peaks
     above = steane - angle("steane", "x")
-    holds = min(*five, *shor) == THETA[half - 1] and ((0 < above) & (above < 0.1)).all()
-    return Result(holds, f"at level 3 they lie at θ = {listed([five[1], steane[1], shor[1]])}")
+    holds = np.allclose([five, shor], np.pi / 4) and ((0 < above) & (above < 0.1)).all()
+    parts = np.round(np.pi / np.mean(peaks, axis=1))
+    gap = np.abs(peaks - np.pi / parts[:, None]).max()
+    places = listed([f"π/{part:g}" for part in parts], "s")
+    return Result(holds, f"ours lie within {gap:.3f} of {places}")
 
 
 @measures
@@ -86,7 +93,8 @@ def infidelities_periodic() -> Result:
 @measures_under(TIE_RULES)
 def optimized_curves_lower(choice: Choice) -> Result:
     least = min(gain.min() for gain in _gains(choice))
-    return Result(least > 1 - 1e-6, f"symmetric over optimized is at least {least:.3f}")
+    lower = all(gain.max() > 1 + 1e-6 for gain in _gains(choice))
+    return Result(lower and least > 1 - 1e-6, f"symmetric over optimized is at least {least:.3f}")
 
 
 @measures_under(TIE_RULES)
@@ -111,10 +119,13 @@ def orders_of_magnitude() -> Result:
 
 @measures_under(TIE_RULES)
 def surface_best_about_y(choice: Choice) -> Result:
-    best = np.array([curves("surface-17", d, choice).argmin(axis=0) == 0 for d in DECODERS])
-    lost = THETA[~best[1]]
-    evidence = f"the optimized y curve is lowest except from θ = {lost[0]:.2f} to {lost[-1]:.2f}"
-    return Result(best.all(), evidence if len(lost) else "")
+    losses = []
+    for decoder in DECODERS:
+        lost = THETA[curves("surface-17", decoder, choice).argmin(axis=0) != 0]
+        if len(lost):
+            end = "π/2" if lost[-1] == THETA[-1] else f"{lost[-1]:.2f}"
+            losses.append(f"from θ = {lost[0]:.2f} to {end} with the {decoder} decoder")
+    return Result(not losses, f"another axis is lower {', and '.join(losses)}" if losses else "")
 
 
 @cache

@@ -1,5 +1,6 @@
 """Fig. 5, and what Sections I and VI say of it."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -8,11 +9,12 @@ from numpy.typing import ArrayLike
 import qecrepro as qr
 
 from ...arrays import FloatArray
-from ..choices import TIE_RULES, Choice
+from ..choices import OURS, TIE_RULES, Choice
 from ..verdicts import Result, measures, measures_under
-from .sweeps import DECODERS, axes, axis_text, direction, listed, mesh, name
+from .sweeps import DECODERS, axes, axis_text, direction, listed, median, mesh, name, share
 
 CODES = ("five-qubit", "steane", "shor-z")
+COMPARED_AT = (0.1, 0.2)
 
 
 def _failing(code: str, axis: ArrayLike | str) -> FloatArray:
@@ -52,8 +54,7 @@ def steane_pauli_axes() -> Result:
 
 @measures_under(TIE_RULES)
 def steane_brightest_optimized(choice: Choice) -> Result:
-    largest, step = mesh("steane", "optimized", choice).max(), choice.contour_step
-    return Result(largest // step * step if step else largest)
+    return Result(mesh("steane", "optimized", choice).max())
 
 
 @measures_under(TIE_RULES)
@@ -97,7 +98,7 @@ def symmetric_is_flat(choice: Choice) -> Result:
 
 @measures_under(TIE_RULES)
 def non_pauli_gates_gain_most(choice: Choice) -> Result:
-    gains = [float(np.median(_gain(code, choice))) for code in CODES]
+    gains = [median(_gain(code, choice), choice) for code in CODES]
     return Result(min(gains[:2]) > gains[2], f"{listed(gains)} for five-qubit, Steane and Shor")
 
 
@@ -117,24 +118,30 @@ def five_qubit_best_for_rotations(choice: Choice) -> Result:
     }
     (code, decoder), lead = max(leads.items(), key=lambda item: item[1].max())
     i = lead.argmax()
-    beaten = np.mean(np.max(list(leads.values()), axis=0) > 0)
+    beaten = share(np.max(list(leads.values()), axis=0) > 0, choice)
     evidence = (
-        f"another code has the higher threshold for {beaten:.0%} of the axes; about "
+        f"another code has the higher threshold for {beaten:.0%} of the axes by solid angle; about "
         f"{axis_text(axes(choice)[i])}, {decoder} {name(code)} has "
         f"{mesh(code, decoder, choice)[i]:.3f} against {mesh('five-qubit', decoder, choice)[i]:.3f}"
     )
     return Result(lead.max() <= 0, evidence)
 
 
-@measures_under(TIE_RULES)
-def steane_beats_shor_away_from_y(choice: Choice) -> Result:
-    noise = qr.rotation(0.1, axes(choice))
+def _steane_error_is_lower(theta: float, rule: Choice) -> float:
+    noise = qr.rotation(theta, axes(rule))
     steane, shor = (
-        qr.logical_channels(code, noise, choice.decoder(code))[0].infidelity for code in CODES[1:]
+        qr.logical_channels(code, noise, rule.decoder(code))[0].infidelity for code in CODES[1:]
     )
-    higher = np.mean(mesh("steane", choice=choice) > mesh("shor-z", choice=choice))
-    lower = np.mean(steane < shor)
-    evidence = (
-        f"its threshold is higher for {higher:.0%} of the axes, its error lower for {lower:.0%}"
-    )
-    return Result(min(higher, lower) > 0.5, evidence)
+    return share(steane < shor, rule)
+
+
+@measures_under([replace(rule, compared_at=t) for rule, t in product(TIE_RULES, COMPARED_AT)])
+def steane_beats_shor_away_from_y(choice: Choice) -> Result:
+    rule = replace(choice, compared_at=OURS.compared_at)
+    higher = share(mesh("steane", choice=rule) > mesh("shor-z", choice=rule), rule)
+    holds = min(higher, _steane_error_is_lower(choice.compared_at, rule)) > 0.5
+    if choice != OURS:
+        return Result(holds)
+    lower = [f"{_steane_error_is_lower(theta, rule):.0%} at θ = {theta}" for theta in COMPARED_AT]
+    evidence = f"by solid angle its threshold is higher for {higher:.0%} of the axes"
+    return Result(holds, f"{evidence}, and its error lower for {listed(lower, 's')}")

@@ -11,6 +11,7 @@ import qecrepro as qr
 
 from ...arrays import FloatArray
 from ..choices import OURS, Choice
+from ..paper import solid_angle_weights
 
 NAMES = {"steane": "Steane", "shor-z": "Z-Shor", "shor-x": "X-Shor"}
 DECODERS = ("symmetric", "optimized")
@@ -40,7 +41,7 @@ def angle(code: str, axis: ArrayLike | str, decoder: Any = "optimized") -> Any:
 
 def _size(choice: Choice) -> int:
     """Every second axis of Fig. 5 under our own tie rule, and fewer under each of the others."""
-    return 33 if choice == OURS or choice.contour_step else 9
+    return 33 if choice == OURS else 9
 
 
 @cache
@@ -52,6 +53,24 @@ def _axes(size: int) -> FloatArray:
 
 def axes(choice: Choice = OURS) -> FloatArray:
     return _axes(_size(choice))
+
+
+def _weights(choice: Choice) -> FloatArray:
+    angles = np.linspace(0, np.pi, _size(choice))
+    weights = solid_angle_weights(angles, angles).ravel()[: len(axes(choice))]
+    weights[:-1] *= 2  # each axis but the last, y, also stands for its mirror image
+    return weights
+
+
+def share(holds: ArrayLike, choice: Choice = OURS) -> float:
+    """The share of the solid angle where something holds, given for each of `axes(choice)`."""
+    return float(_weights(choice) @ np.asarray(holds))
+
+
+def median(values: FloatArray, choice: Choice = OURS) -> float:
+    """The value that half of the solid angle stays below."""
+    order = values.argsort()
+    return float(values[order][np.searchsorted(_weights(choice)[order].cumsum(), 0.5)])
 
 
 @cache

@@ -13,7 +13,7 @@ from ...symbolic import equal
 from ..choices import OURS, TIE_RULES, Choice
 from ..formulas import generic_ptm, twirl
 from ..verdicts import Result, measures, measures_under
-from .sweeps import angle, axes, axis_text, direction, mesh
+from .sweeps import angle, axes, axis_text, direction, mesh, share
 
 AXES = direction(np.linspace(0, np.pi, 181), np.pi / 4)
 
@@ -76,8 +76,8 @@ def twirl_lowers_threshold_for_clifford_codes() -> Result:
     bare, twirled = mesh("five-qubit"), _twirled("five-qubit", axes())
     i = (twirled - bare).argmax()
     evidence = (
-        f"twirling lowers the threshold for {lower.mean():.0%} of the axes with Steane and "
-        f"{np.mean(twirled < bare):.0%} with the five-qubit code; for that code about "
+        f"by solid angle, twirling lowers the threshold for {share(lower):.0%} of the axes with "
+        f"Steane and {share(twirled < bare):.0%} with the five-qubit code; for that code about "
         f"{axis_text(axes()[i])} it goes from {bare[i]:.3f} to {twirled[i]:.3f}"
     )
     return Result(lower.all() and (twirled < bare).all(), evidence)
