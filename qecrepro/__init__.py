@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._support.workers import workers
 from .analysis import compare as analyze
 from .codes.built_in import get_code
 from .codes.stabilizer import StabilizerCode
@@ -23,7 +24,6 @@ from .noise.models import (
     thermal,
     twirl,
 )
-from .parallel import workers
 from .thresholds import Threshold, is_correctable, threshold
 
 if TYPE_CHECKING:

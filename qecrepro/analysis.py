@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .arrays import listed, whole_number
+from ._support.arrays import listed, whole_number
+from ._support.progress import progress
 from .codes.built_in import PAPER_CODES, Codes, as_codes, get_code
 from .codes.stabilizer import StabilizerCode
 from .concatenation import Concatenation, logical_channels
@@ -19,7 +20,6 @@ from .engine.large import refuse_too_large
 from .files.decoders import read_decoder
 from .files.generators import load_code
 from .files.sources import Qubits, Source
-from .progress import progress
 from .tables import Rows
 from .thresholds import is_correctable, safe_infidelities
 

@@ -6,7 +6,9 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from .arrays import Array, BoolArray, FloatArray, IntArray, slices, whole_number
+from ._support.arrays import Array, BoolArray, FloatArray, IntArray, slices, whole_number
+from ._support.progress import progress
+from ._support.workers import spread
 from .codes.built_in import Codes, as_codes
 from .codes.gates import GateNames, usable_by_level
 from .codes.stabilizer import StabilizerCode
@@ -20,8 +22,6 @@ from .engine.precision import Arithmetic, resolve, warn
 from .engine.syndromes import syndrome_matrices
 from .noise.batch import Batch, Noise, flatten
 from .noise.channel import Channel
-from .parallel import spread
-from .progress import progress
 
 AnyDecoder = str | Decoder | Rule
 

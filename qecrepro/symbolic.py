@@ -3,7 +3,7 @@
 import numpy as np
 import sympy
 
-from .arrays import quote
+from ._support.arrays import quote
 from .codes.gates import transversal_gates
 from .codes.stabilizer import StabilizerCode
 from .concatenation import Concatenation

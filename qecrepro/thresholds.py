@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, BoolArray, FloatArray, IntArray, quote, real_array, slices
+from ._support.arrays import Array, BoolArray, FloatArray, IntArray, quote, real_array, slices
+from ._support.progress import progress
+from ._support.workers import spread
 from .codes.built_in import Codes
 from .concatenation import AnyDecoder, Concatenation
 from .decoders.css import Css
@@ -23,8 +25,6 @@ from .engine.matrices import SyndromeMatrices
 from .engine.precision import FLOAT64, LARGE_CHANNEL_ERROR, MAX_QUBITS_IN_LONG_FLOATS, Arithmetic
 from .noise import chi
 from .noise.batch import Batch, Noise, join
-from .parallel import spread
-from .progress import progress
 from .tables import html
 
 RESOLUTION = 1e-4

@@ -6,7 +6,7 @@ from itertools import count, groupby
 
 import numpy as np
 
-from ..arrays import FloatArray, slices
+from .._support.arrays import FloatArray, slices
 from ..codes.gates import ALL_GATES, GateNames, usable_gates
 from ..codes.group import MAX_LISTED_QUBITS
 from ..codes.stabilizer import StabilizerCode

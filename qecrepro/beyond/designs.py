@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import BoolArray, IntArray, listed, quote, real_array, whole_number
+from .._support.arrays import BoolArray, IntArray, listed, quote, real_array, whole_number
+from .._support.progress import progress
 from ..codes.built_in import PAPER_CODES, get_code
 from ..codes.stabilizer import StabilizerCode
 from ..concatenation import Concatenation, collect_with_errors, find_decoder, logical_channels
@@ -21,7 +22,6 @@ from ..files.sources import Source
 from ..noise import chi
 from ..noise.batch import Noise, flatten
 from ..noise.models import CorrelatedNoise
-from ..progress import progress
 from ..tables import html
 from .beam import RESOLVED, Candidate, candidates
 

@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array, FloatArray, IntArray
+from .._support.arrays import Array, FloatArray, IntArray
 from ..codes.gates import GateNames, usable_by_level
 from ..decoders.greedy import Greedy, best_gates
 from ..decoders.rule import Levels

@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, BoolArray, IntArray, quote, slices, unknown
+from .._support.arrays import Array, BoolArray, IntArray, quote, slices, unknown
+from .._support.workers import spread
 from ..codes.built_in import Codes, as_codes
 from ..codes.stabilizer import StabilizerCode
 from ..concatenation import Concatenation, level_count
@@ -18,7 +19,6 @@ from ..decoders.table import Decoder
 from ..engine.matrices import SyndromeMatrices, mean_of_sets
 from ..engine.precision import Arithmetic, resolve, warn
 from ..noise.batch import Batch, Noise, flatten, join
-from ..parallel import spread
 
 
 def robust_decoder(

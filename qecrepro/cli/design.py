@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import listed
+from .._support.arrays import listed
+from .._support.staging import staging
 from ..beyond import designs
 from ..files import decoders
-from ..staging import staging
 from ..tables import aligned
 from . import inputs
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import analysis
+from .._support.staging import staging
 from ..beyond.robust import robust_decoder
 from ..beyond.soft.threshold import soft_threshold
 from ..concatenation import find_decoder, logical_channels
@@ -15,7 +16,6 @@ from ..decoders.names import DECODERS, SOFT, is_soft
 from ..decoders.rule import MAX_LEVELS
 from ..files import decoders
 from ..files.families import family
-from ..staging import staging
 from ..tables import aligned
 from ..thresholds import Threshold, threshold
 from .inputs import (

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from ..arrays import listed
+from .._support.arrays import listed
 from ..codes.built_in import BUILT_IN
 from ..codes.stabilizer import StabilizerCode
 from ..files.generators import read_code

@@ -7,9 +7,9 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ..parallel import JOBS_VARIABLE, SCHEDULER_VARIABLE, workers
+from .._support.staging import staging
+from .._support.workers import JOBS_VARIABLE, SCHEDULER_VARIABLE, workers
 from ..reproduce import catalog, parameters
-from ..staging import staging
 
 
 def add_commands(commands: Any) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import combinations, product
 
-from ..arrays import unknown
+from .._support.arrays import unknown
 from .stabilizer import StabilizerCode
 
 _SHOR = "ZZIIIIIII ZIZIIIIII IIIZZIIII IIIZIZIII IIIIIIZZI IIIIIIZIZ XXXXXXIII IIIXXXXXX"

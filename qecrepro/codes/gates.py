@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, quote
+from .._support.arrays import FloatArray, IntArray, quote
 from .binary import Span
 from .paulis import LETTERS, Pauli
 from .recoveries import symmetric_recovery

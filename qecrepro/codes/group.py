@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, quote
+from .._support.arrays import Array, quote
 from .binary import Span, combine, every_sum_in_chunks, kernel
 from .paulis import Pauli
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..progress import progress
+from .._support.arrays import Array
+from .._support.progress import progress
 from .binary import every_sum, every_sum_in_chunks
 from .paulis import Pauli
 from .stabilizer import StabilizerCode, per_code

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache, wraps
 from typing import TypeVar
 
-from ..arrays import library, quote
+from .._support.arrays import library, quote
 from ..tables import html
 from .group import MAX_LISTED_QUBITS, StabilizerGroup
 from .paulis import Pauli

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..arrays import IntArray
+from .._support.arrays import IntArray
 from .binary import Span
 
 _BLOCK = 2**14  # entries that stay in the cache

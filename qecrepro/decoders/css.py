@@ -1,6 +1,6 @@
 """The CSS decoder (Section VII): the lightest X part times the lightest Z part."""
 
-from ..arrays import IntArray
+from .._support.arrays import IntArray
 from ..codes.recoveries import css_table
 from ..engine.matrices import SyndromeMatrices
 from .rule import Levels, Rule

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..arrays import Array, IntArray
+from .._support.arrays import Array, IntArray
 from ..engine.matrices import SyndromeMatrices
 from .rule import Levels, Rule
 

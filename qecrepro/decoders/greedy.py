@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray
+from .._support.arrays import BoolArray, FloatArray, IntArray
 from ..codes.gates import transversal_gates
 from ..engine.matrices import SyndromeMatrices
 from ..engine.precision import TIE

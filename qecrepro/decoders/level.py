@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Array, BoolArray, FloatArray, IntArray
+from .._support.arrays import Array, BoolArray, FloatArray, IntArray
 from ..codes.gates import transversal_gates
 from ..codes.stabilizer import StabilizerCode
 from ..engine.matrices import ProcessMatrices, SyndromeMatrices

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from ..arrays import unknown
+from .._support.arrays import unknown
 from .rule import Rule
 
 # A module is imported when its name is first used, so the paper's path never loads beyond/.

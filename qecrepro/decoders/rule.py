@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array, BoolArray, IntArray
+from .._support.arrays import Array, BoolArray, IntArray
 from ..codes.stabilizer import StabilizerCode
 from ..engine.matrices import SyndromeMatrices
 from ..engine.precision import Arithmetic

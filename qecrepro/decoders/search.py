@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, FloatArray, IntArray, group_equal, slices
+from .._support.arrays import Array, FloatArray, IntArray, group_equal, slices
 from ..engine.precision import MAX_QUBITS_IN_LONG_FLOATS, TIE, Arithmetic
 from ..noise import chi
 from ..noise.batch import Batch

@@ -12,7 +12,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ..arrays import Array, BoolArray, IntArray
+from .._support.arrays import Array, BoolArray, IntArray
 from ..codes.paulis import Pauli
 from ..codes.recoveries import recovery_classes
 from ..codes.stabilizer import StabilizerCode, per_code

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import IntArray
+from .._support.arrays import IntArray
 from ..engine.matrices import SyndromeMatrices
 from .rule import Rule
 

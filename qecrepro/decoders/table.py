@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import IntArray, quote, whole_number
+from .._support.arrays import IntArray, quote, whole_number
+from .._support.progress import progress
 from ..codes.built_in import as_codes
 from ..codes.gates import transversal_gates
 from ..codes.paulis import Pauli
 from ..codes.recoveries import symmetric_recoveries
 from ..codes.stabilizer import StabilizerCode
-from ..progress import progress
 from ..tables import html
 from .rule import MAX_LEVELS
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array, IntArray
+from .._support.arrays import Array, IntArray
 from ..codes.gates import transversal_gates, usable_by_level
 from ..engine.matrices import ProcessMatrices
 from ..engine.precision import FLOAT64, Arithmetic

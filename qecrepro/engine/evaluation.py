@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Array, IntArray, group_equal, slices
+from .._support.arrays import Array, IntArray, group_equal, slices
 
 # From the powers of the variables, (exponents, variables, rows), to the values of some monomials.
 _Monomials = Callable[[Array], Array]

@@ -14,12 +14,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Array, IntArray, slices
+from .._support.arrays import Array, IntArray, slices
+from .._support.progress import progress
 from ..codes.binary import Span, combine, every_sum, kernel, parity
 from ..codes.paulis import Pauli
 from ..codes.recoveries import recovery_bits
 from ..codes.stabilizer import StabilizerCode, per_code
-from ..progress import progress
 
 _CACHE = 2**16  # entries of a step that should stay in the processor's cache
 _KEPT = 2**23  # entries of the largest table that is kept whole

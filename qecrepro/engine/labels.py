@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, ComplexArray
+from .._support.arrays import Array, ComplexArray
+from .._support.progress import progress
 from ..codes.binary import combine, every_sum_in_chunks, parity
 from ..codes.paulis import Pauli
 from ..codes.recoveries import recovery_classes
 from ..codes.stabilizer import StabilizerCode, per_code
 from ..codes.walk import Walk, shifts
-from ..progress import progress
 
 
 @dataclass(frozen=True)

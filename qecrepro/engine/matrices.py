@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..arrays import Array, FloatArray, IntArray
+from .._support.arrays import Array, FloatArray, IntArray
 from ..codes.gates import ALL_GATES, GateNames, transversal_gates
 from ..codes.stabilizer import StabilizerCode
 from ..noise import chi

@@ -14,7 +14,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Array, IntArray, group_equal
+from .._support.arrays import Array, IntArray, group_equal
 from ..codes.paulis import ETA, span
 from ..codes.recoveries import recovery_classes
 from ..codes.stabilizer import StabilizerCode, per_code

@@ -17,7 +17,7 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from ..arrays import Array, BoolArray, FloatArray, IntArray, slices
+from .._support.arrays import Array, BoolArray, FloatArray, IntArray, slices
 from ..codes.stabilizer import StabilizerCode
 from ..noise import chi
 

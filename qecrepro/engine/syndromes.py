@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array, FloatArray, group_equal
+from .._support.arrays import Array, FloatArray, group_equal
 from ..codes.gates import ALL_GATES, GateNames
 from ..codes.paulis import ETA, Pauli
 from ..codes.recoveries import recovery_bits, recovery_classes

@@ -10,12 +10,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..arrays import Array, BoolArray, FloatArray, IntArray, slices
+from .._support.arrays import Array, BoolArray, FloatArray, IntArray, slices
+from .._support.progress import progress
 from ..codes.gates import transversal_gates
 from ..codes.paulis import ETA, PRODUCTS
 from ..codes.stabilizer import StabilizerCode, per_code
 from ..noise import chi
-from ..progress import progress
 from .matrices import SyndromeMatrices, mean_of_sets
 from .precision import squared_amplitude_error
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import quote
+from .._support.arrays import quote
 from ..noise.channel import Channel
 from ..noise.models import thermal
 from .cells import quantity

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 
-from ..arrays import quote
+from .._support.arrays import quote
 
 # Each row that is not blank, with the number of its line.
 Rows = list[tuple[int, list[str]]]

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import IntArray, quote, unknown
+from .._support.arrays import IntArray, quote, unknown
+from .._support.progress import progress
+from .._support.staging import staging
 from ..codes.gates import logical_gate, transversal_gates, usable_by_level
 from ..codes.paulis import Pauli
 from ..codes.stabilizer import StabilizerCode
 from ..decoders.names import DECODERS, SOFT
 from ..decoders.rule import MAX_LEVELS
 from ..decoders.table import Decoder
-from ..progress import progress
-from ..staging import staging
 from ..tables import csv_text
 from .text import FilePath, decode, is_bare_name, naming, parse_json, printable, read_bytes
 

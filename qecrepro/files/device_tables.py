@@ -2,7 +2,7 @@
 
 import re
 
-from ..arrays import quote
+from .._support.arrays import quote
 from .calibration import Calibration, label_key
 from .cells import Rows, decimal_mark, splittings, unit
 from .text import Notes, naming, printable

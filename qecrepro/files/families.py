@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ..arrays import unknown
+from .._support.arrays import unknown
 from ..noise.models import thermal
 from .calibration import Calibration
 from .matrices import Channels

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..arrays import quote, unknown
+from .._support.arrays import quote, unknown
 from ..codes.built_in import BUILT_IN, get_code
 from ..codes.stabilizer import StabilizerCode
 from . import operators

@@ -4,7 +4,7 @@ import contextlib
 import re
 from typing import Any
 
-from ..arrays import quote
+from .._support.arrays import quote
 from .cells import number
 
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import ComplexArray, complex_array, quote
+from .._support.arrays import ComplexArray, complex_array, quote
 from ..codes.group import MAX_QUBITS
 from ..noise.channel import Channel
 from ..noise.representations import REPRESENTATIONS

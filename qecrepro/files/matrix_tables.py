@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..arrays import ComplexArray
+from .._support.arrays import ComplexArray
 from ..codes.paulis import LETTERS
 from .cells import Rows, decimal_mark, splittings
 from .literals import entry, join_complex

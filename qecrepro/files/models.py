@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..arrays import quote, unknown
+from .._support.arrays import quote, unknown
 from ..noise import models as noise
 from ..noise.channel import Channel
 from .cells import number, seconds

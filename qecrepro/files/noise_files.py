@@ -3,7 +3,7 @@
 import os
 import re
 
-from ..arrays import quote
+from .._support.arrays import quote
 from . import device_tables, devices, matrices, workbooks
 from .calibration import Calibration
 from .matrices import Channels, MatrixReader

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from ..arrays import quote
+from .._support.arrays import quote
 from ..codes.paulis import Pauli
 from .text import Notes, naming
 

@@ -8,7 +8,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from ..arrays import library, quote, unknown
+from .._support.arrays import library, quote, unknown
 from ..noise.channel import Channel, as_channel
 from ..noise.representations import REPRESENTATIONS
 from . import devices, models, targets

@@ -5,7 +5,7 @@ import warnings
 
 import numpy as np
 
-from ..arrays import unknown
+from .._support.arrays import unknown
 from ..codes.gates import CLIFFORDS, NAMES
 from ..noise.channel import Channel
 from ..noise.models import rotation

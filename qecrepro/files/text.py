@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..arrays import quote
+from .._support.arrays import quote
 
 FilePath = str | os.PathLike[str]
 MAX_BYTES = 2_000_000

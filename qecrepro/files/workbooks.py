@@ -5,7 +5,7 @@ import io
 import warnings
 import zipfile
 
-from ..arrays import quote
+from .._support.arrays import quote
 
 _MAX_UNPACKED = 20_000_000
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, ComplexArray, FloatArray, library, quote
+from .._support.arrays import Array, ComplexArray, FloatArray, library, quote
 from ..codes.stabilizer import StabilizerCode
 from .channel import Channel, as_channel
 from .kraus import Kraus

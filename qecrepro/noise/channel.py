@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import ComplexArray, FloatArray, complex_array, library, quote, real_array, unknown
+from .._support.arrays import (
+    ComplexArray,
+    FloatArray,
+    complex_array,
+    library,
+    quote,
+    real_array,
+    unknown,
+)
 from ..codes.paulis import LETTERS
 from ..tables import html
 from . import chi, foreign

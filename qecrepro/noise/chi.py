@@ -7,7 +7,7 @@ the *real chi matrix*: real parts on and above the diagonal, imaginary parts bel
 
 import numpy as np
 
-from ..arrays import Array, ComplexArray, FloatArray
+from .._support.arrays import Array, ComplexArray, FloatArray
 from ..codes.paulis import MATRICES
 
 _DIAGONAL = np.eye(4, dtype=bool)

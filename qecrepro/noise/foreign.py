@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import ComplexArray, library, quote
+from .._support.arrays import ComplexArray, library, quote
 from .representations import REPRESENTATIONS
 
 

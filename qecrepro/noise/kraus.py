@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, ComplexArray, FloatArray
+from .._support.arrays import Array, ComplexArray, FloatArray
 from ..codes.paulis import MATRICES
 from . import chi
 from .rounded import EPSILON, NOTHING, Rounded, in_turn, square

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array, FloatArray, quote, real_array, whole_number
+from .._support.arrays import Array, FloatArray, quote, real_array, whole_number
 from .channel import Channel, as_channel, from_operators
 from .kraus import Kraus, without_empty
 from .rounded import NOTHING, Rounded

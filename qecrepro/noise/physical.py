@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from ..arrays import BoolArray, ComplexArray, FloatArray
+from .._support.arrays import BoolArray, ComplexArray, FloatArray
 from . import chi
 
 ROUNDING = 1e-13  # anything smaller needs no repair

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import ComplexArray, FloatArray
+from .._support.arrays import ComplexArray, FloatArray
 from ..codes.paulis import MATRICES
 from .physical import MAX_PTM_DISTANCE, SILENT, distance_to_physical
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, BoolArray, ComplexArray, FloatArray
+from .._support.arrays import Array, BoolArray, ComplexArray, FloatArray
 from ..codes.paulis import PRODUCTS
 
 EPSILON = float(np.finfo(float).eps)

@@ -1,6 +1,6 @@
 """One publication style, and a figure that keeps the data it draws."""
 
-from ..staging import OUT_VARIABLE
+from .._support.staging import OUT_VARIABLE
 from .figure import Figure, panel_letters
 from .style import NAMES, look, plain, title
 

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from ..staging import OUT_VARIABLE
+from .._support.staging import OUT_VARIABLE
 from ..tables import csv_text
 from .legend import Curve, style_curves
 from .style import AXIS_LABELS, STYLE

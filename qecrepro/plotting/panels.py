@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Array, FloatArray
+from .._support.arrays import Array, FloatArray
 from .figure import Figure
 from .style import AXIS_LABELS
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import IntArray
+from .._support.arrays import IntArray
 from ..codes.built_in import get_code
 from ..codes.paulis import LETTERS, Pauli
 from ..codes.recoveries import symmetric_recoveries

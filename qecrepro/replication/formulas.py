@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 from sympy import I, Matrix, cos, sin, sqrt, tan
 
-from ..arrays import IntArray
+from .._support.arrays import IntArray
 from ..codes.built_in import get_code
 from ..codes.gates import transversal_gates
 from ..codes.paulis import LETTERS

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import FloatArray, unknown
+from .._support.arrays import FloatArray, unknown
 from ..decoders.names import named
 from ..decoders.symmetric import Symmetric
 from ..tables import markdown

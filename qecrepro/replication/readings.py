@@ -10,7 +10,7 @@ from itertools import permutations
 
 import numpy as np
 
-from ..arrays import FloatArray
+from .._support.arrays import FloatArray
 from ..codes.built_in import get_code
 from ..codes.paulis import Pauli
 from ..codes.recoveries import symmetric_recoveries

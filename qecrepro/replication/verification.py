@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..arrays import unknown
-from ..parallel import spread
+from .._support.arrays import unknown
+from .._support.workers import spread
 from . import measurements  # noqa: F401
 from .choices import Choice
 from .paper import Claim, claims, is_truth, read

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..arrays import quote, unknown
+from .._support.arrays import quote, unknown
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Any
 
 from IPython.core.getipython import get_ipython
 
+from .._support.progress import PROGRESS_VARIABLE
+from .._support.staging import staging
 from ..plotting import Figure
-from ..progress import PROGRESS_VARIABLE
-from ..staging import staging
 from . import catalog
 from .manifest import write_manifest
 from .parameters import parse

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from ..arrays import quote, unknown
+from .._support.arrays import quote, unknown
 from ..codes.built_in import PAPER_CODES
 from ..decoders.names import DECODERS
 from ..decoders.rule import MAX_LEVELS

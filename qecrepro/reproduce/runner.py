@@ -8,8 +8,8 @@ from typing import Any
 
 import nbformat
 
-from ..progress import PROGRESS_VARIABLE
-from ..staging import OUT_VARIABLE, staging
+from .._support.progress import PROGRESS_VARIABLE
+from .._support.staging import OUT_VARIABLE, staging
 from .catalog import Notebook
 from .kernel import Execution, NotebookFailed
 from .manifest import write_manifest

@@ -11,7 +11,7 @@ from cases import LARGE_CODES, generic_channels, random_code, scrambled
 from numpy.testing import assert_allclose
 
 import qecrepro as qr
-from qecrepro import progress
+from qecrepro._support import progress
 from qecrepro.codes.gates import transversal_gates
 from qecrepro.codes.paulis import Pauli
 from qecrepro.codes.recoveries import recovery_bits

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import FloatArray, IntArray, slices
+from ..._support.arrays import FloatArray, IntArray, slices
 from ...codes.gates import GateNames, transversal_gates, usable_by_level
 from ...codes.stabilizer import StabilizerCode
 from ...decoders.greedy import Greedy

@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import BoolArray, FloatArray, slices, whole_number
+from ..._support.arrays import BoolArray, FloatArray, slices, whole_number
+from ..._support.progress import progress
+from ..._support.workers import spread
 from ...codes.built_in import Codes
 from ...codes.stabilizer import StabilizerCode
 from ...concatenation import Concatenation, level_count
@@ -17,8 +19,6 @@ from ...decoders.greedy import Greedy
 from ...engine.precision import RELATIVE_ERROR
 from ...noise import chi
 from ...noise.batch import Noise
-from ...parallel import spread
-from ...progress import progress
 from ..robust import greedy_rule
 from .blocks import ROUNDING, SoftLevel, soft_levels
 from .exact import MAX_TERMS, exact_level

@@ -6,10 +6,10 @@ from itertools import permutations
 
 import numpy as np
 
-from ...arrays import FloatArray, IntArray, slices
+from ..._support.arrays import FloatArray, IntArray, slices
+from ..._support.workers import spread
 from ...codes.paulis import Pauli
 from ...codes.stabilizer import StabilizerCode, per_code
-from ...parallel import spread
 from .blocks import SoftLevel, decoded
 from .population import infidelity, merged, weights
 

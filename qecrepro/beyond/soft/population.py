@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Array, FloatArray, IntArray
+from ..._support.arrays import Array, FloatArray, IntArray
 from ...codes.gates import CLIFFORDS, transversal_gates
 from ...concatenation import Concatenation
 from ...decoders.search import rounded

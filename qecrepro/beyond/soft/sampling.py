@@ -12,7 +12,7 @@ weighted by its probability over its chance of being drawn, so none can outweigh
 
 import numpy as np
 
-from ...arrays import FloatArray, IntArray
+from ..._support.arrays import FloatArray, IntArray
 from ...codes.stabilizer import StabilizerCode, per_code
 from ...decoders.search import rounded
 from ...engine.labels import by_labels

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import FloatArray
+from ..._support.arrays import FloatArray
+from ..._support.progress import progress
+from ..._support.workers import spread
 from ...codes.built_in import Codes
 from ...concatenation import Concatenation
 from ...decoders.greedy import Greedy
 from ...decoders.stopping import NEVER, safe_infidelity
 from ...noise.batch import Noise
 from ...noise.models import depolarizing
-from ...parallel import spread
-from ...progress import progress
 from ...tables import html
 from ...thresholds import Threshold, is_correctable, scan_steps, threshold
 from .blocks import soft_levels

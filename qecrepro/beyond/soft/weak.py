@@ -18,7 +18,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...arrays import Array, ComplexArray, FloatArray, IntArray, slices
+from ..._support.arrays import Array, ComplexArray, FloatArray, IntArray, slices
 from ...codes.binary import every_sum, parity
 from ...codes.recoveries import recovery_classes
 from ...codes.stabilizer import StabilizerCode, per_code

@@ -7,7 +7,7 @@ import numpy as np
 
 import qecrepro as qr
 
-from ...arrays import FloatArray
+from ..._support.arrays import FloatArray
 from ...codes.paulis import ETA, Pauli
 from ..bound import safe_depolarizing_strength
 from ..choices import OURS, TIE_RULES, Choice, lightest_errors

@@ -8,7 +8,7 @@ import numpy as np
 
 import qecrepro as qr
 
-from ...arrays import FloatArray, IntArray
+from ..._support.arrays import FloatArray, IntArray
 from ...codes.gates import transversal_gates
 from ...symbolic import equal
 from .. import formulas as f

@@ -9,7 +9,7 @@ import numpy as np
 
 import qecrepro as qr
 
-from ...arrays import FloatArray
+from ..._support.arrays import FloatArray
 from ..choices import OURS, SEEDS, TIE_RULES, Choice
 from ..verdicts import Result, measures_under
 from .sweeps import listed

@@ -7,7 +7,7 @@ import numpy as np
 
 import qecrepro as qr
 
-from ...arrays import FloatArray
+from ..._support.arrays import FloatArray
 from ..choices import OURS, TIE_RULES, Choice
 from ..verdicts import Result, measures, measures_under
 from .sweeps import DECODERS, angle, listed

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 import qecrepro as qr
 
-from ...arrays import FloatArray
+from ..._support.arrays import FloatArray
 from ..choices import OURS, TIE_RULES, Choice
 from ..verdicts import Result, measures, measures_under
 from .sweeps import DECODERS, axes, axis_text, direction, listed, median, mesh, name, share

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 import qecrepro as qr
 
-from ...arrays import FloatArray
+from ..._support.arrays import FloatArray
 from ..choices import OURS, Choice
 from ..paper import solid_angle_weights
 

@@ -8,7 +8,7 @@ import sympy
 
 import qecrepro as qr
 
-from ...arrays import FloatArray
+from ..._support.arrays import FloatArray
 from ...symbolic import equal
 from ..choices import OURS, TIE_RULES, Choice
 from ..formulas import generic_ptm, twirl

@@ -1,0 +1,1 @@
+"""Arrays, typed values, progress bars, workers and staged writes: nothing here is physics."""
