@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 from typing import NoReturn
 
-from . import console, design, device, paper
+from . import console, design, own_noise, replicate
 
 
 class _Parser(argparse.ArgumentParser):
@@ -21,8 +21,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         description="Replicate Phys. Rev. A 95, 042332, and run its decoders on your own noise.",
     )
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    paper.add_commands(commands)
-    device.add_commands(commands)
+    replicate.add_commands(commands)
+    own_noise.add_commands(commands)
     design.add_commands(commands)
     console.spell_out_missing_characters()
     try:

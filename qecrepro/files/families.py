@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from .._support.arrays import unknown
 from ..noise.models import thermal
-from .calibration import Calibration
-from .matrices import Channels
+from .channels.reader import Channels
+from .devices.calibration import Calibration
 from .models import TIMES, Model
 from .sources import Source, in_turn
 from .text import naming

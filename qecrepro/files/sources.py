@@ -11,11 +11,12 @@ from typing import Any
 from .._support.arrays import library, quote, unknown
 from ..noise.channel import Channel, as_channel
 from ..noise.representations import REPRESENTATIONS
-from . import devices, models, targets
-from .calibration import Calibration
 from .cells import seconds
-from .matrices import Channels
-from .models import Model
+from .channels.ideal_gate import inverse, warn_if_gate
+from .channels.reader import Channels
+from .devices.calibration import Calibration
+from .devices.ibm import from_qiskit
+from .models import Model, parse
 from .noise_files import read_file
 from .text import FilePath, Notes, clean, naming
 
@@ -227,10 +228,10 @@ def _read_part(
     if isinstance(given, str):
         like_a_model = re.match(r"\s*[a-z][\w-]+\s*(:(?![/\\])|$)", given, re.IGNORECASE)
         if like_a_model and not _is_file(given):
-            return models.parse(given, time)
+            return parse(given, time)
         with naming(given):
             content, place = read_file(given, representation, notes), Path(given).name
-    elif library(given) == "qiskit" and (table := devices.from_qiskit(given)):
+    elif library(given) == "qiskit" and (table := from_qiskit(given)):
         return table
     elif isinstance(given, list | tuple | Channel) or library(given):
         listed = isinstance(given, list | tuple)
@@ -242,12 +243,12 @@ def _read_part(
     if isinstance(content, Calibration):
         return content
     if gate:
-        content = in_turn([targets.inverse(gate), content])
+        content = in_turn([inverse(gate), content])
         notes.say(f"removed the gate {gate}, which leaves the noise that follows it")
     for qubit, channel in enumerate(content if isinstance(content, list) else [content]):
         if channel.shape:
             raise ValueError(
                 f"expected one channel, or a list of one a qubit; got {quote(channel)}"
             )
-        targets.warn_if_gate(channel, f"qubit {qubit} of " * isinstance(content, list) + place)
+        warn_if_gate(channel, f"qubit {qubit} of " * isinstance(content, list) + place)
     return content

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from .._support.arrays import ComplexArray, complex_array, quote
-from ..codes.group import MAX_QUBITS
-from ..noise.channel import Channel
-from ..noise.representations import REPRESENTATIONS
-from . import literals, matrix_tables
-from .text import Notes, naming
+from ..._support.arrays import ComplexArray, complex_array, quote
+from ...codes.group import MAX_QUBITS
+from ...noise.channel import Channel
+from ...noise.representations import REPRESENTATIONS
+from .. import literals
+from ..text import Notes, naming
+from . import tables
 
 Channels = Channel | list[Channel]
 _KEYS = {"ptm": 4, "ptms": 4, "kraus": 2, "kraus_operators": 2, "channels": None, "qubits": None}
@@ -67,7 +68,7 @@ class MatrixReader:
                 "names the columns T1 and T2"
             )
         if not (found := literals.nested(text)):
-            return self.from_array(matrix_tables.read(text, self.notes))
+            return self.from_array(tables.read(text, self.notes))
         values, around = found
         for line in around:
             if len(re.findall(r"(?<![\w.])\d[\d.]*", line)) > 3:

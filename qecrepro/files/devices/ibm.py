@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._support.arrays import quote
+from ..._support.arrays import quote
 from .calibration import Calibration
 
 

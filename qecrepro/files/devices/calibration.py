@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._support.arrays import quote
-from ..noise.channel import Channel
-from ..noise.models import thermal
-from .cells import quantity
-from .text import naming
+from ..._support.arrays import quote
+from ...noise.channel import Channel
+from ...noise.models import thermal
+from ..cells import quantity
+from ..text import naming
 
 
 @dataclass(frozen=True)

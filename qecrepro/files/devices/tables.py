@@ -2,10 +2,10 @@
 
 import re
 
-from .._support.arrays import quote
+from ..._support.arrays import quote
+from ..cells import Rows, decimal_mark, splittings, unit
+from ..text import Notes, naming, printable
 from .calibration import Calibration, label_key
-from .cells import Rows, decimal_mark, splittings, unit
-from .text import Notes, naming, printable
 
 _TIME_COLUMN = re.compile(
     r"t[ _]?(?P<which>[12])[ _]*(?P<kind>\*|star|echo|e(?![a-z])|hahn|ramsey)?[ _]*(time)?"

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from .._support.arrays import ComplexArray
-from ..codes.paulis import LETTERS
-from .cells import Rows, decimal_mark, splittings
-from .literals import entry, join_complex
-from .text import Notes, naming
+from ..._support.arrays import ComplexArray
+from ...codes.paulis import LETTERS
+from ..cells import Rows, decimal_mark, splittings
+from ..literals import entry, join_complex
+from ..text import Notes, naming
 
 
 def read(text: str, notes: Notes) -> ComplexArray:

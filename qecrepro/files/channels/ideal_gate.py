@@ -5,10 +5,10 @@ import warnings
 
 import numpy as np
 
-from .._support.arrays import unknown
-from ..codes.gates import CLIFFORDS, NAMES
-from ..noise.channel import Channel
-from ..noise.models import rotation
+from ..._support.arrays import unknown
+from ...codes.gates import CLIFFORDS, NAMES
+from ...noise.channel import Channel
+from ...noise.models import rotation
 
 _ALIASES = {"SX": "SQRT_X", "SXDG": "SQRT_X_DAG", "SDG": "S_DAG", "T": "Z45", "TDG": "Z-45"}
 

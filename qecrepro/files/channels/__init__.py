@@ -1,0 +1,1 @@
+"""Channels from files: matrices or Kraus operators, for one qubit or for each."""
