@@ -12,17 +12,16 @@ from .decoders.table import Decoder
 from .files.decoders import load_decoder, save_decoder
 from .files.generators import load_code
 from .files.sources import load_noise
-from .noise.channel import Channel, as_channel
+from .noise.channel import Channel
+from .noise.forms import as_channel, mixture, twirl
 from .noise.models import (
     amplitude_phase_damping,
     correlated_dephasing,
     depolarizing,
-    mixture,
     pauli_channel,
     random_unitary,
     rotation,
     thermal,
-    twirl,
 )
 from .thresholds import Threshold, is_correctable, threshold
 

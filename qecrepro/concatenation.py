@@ -20,8 +20,9 @@ from .decoders.table import Decoder
 from .engine.large import refuse_too_large
 from .engine.precision import Arithmetic, resolve, warn
 from .engine.syndromes import syndrome_matrices
-from .noise.batch import Batch, Noise, flatten
+from .noise.batch import Batch, flatten
 from .noise.channel import Channel
+from .noise.forms import Noise
 
 AnyDecoder = str | Decoder | Rule
 

@@ -24,7 +24,8 @@ from .engine.large import refuse_too_large
 from .engine.matrices import SyndromeMatrices
 from .engine.precision import FLOAT64, LARGE_CHANNEL_ERROR, MAX_QUBITS_IN_LONG_FLOATS, Arithmetic
 from .noise import chi
-from .noise.batch import Batch, Noise, join
+from .noise.batch import Batch, join
+from .noise.forms import Noise
 from .tables import html
 
 RESOLUTION = 1e-4

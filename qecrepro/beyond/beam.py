@@ -20,7 +20,8 @@ from ..decoders.symmetric import Symmetric
 from ..engine.precision import FLOAT64, LADDER
 from ..engine.syndromes import pauli_matrices, syndrome_matrices
 from ..noise import chi
-from ..noise.batch import Batch, Noise, flatten
+from ..noise.batch import Batch, flatten
+from ..noise.forms import Noise
 from .frames import other_frames
 
 RANGES = 5  # of sizes, for each factor of e

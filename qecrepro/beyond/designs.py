@@ -20,7 +20,8 @@ from ..engine.matrices import SyndromeMatrices
 from ..files.generators import load_code
 from ..files.sources import Source
 from ..noise import chi
-from ..noise.batch import Noise, flatten
+from ..noise.batch import flatten
+from ..noise.forms import Noise
 from ..noise.models import CorrelatedNoise
 from ..tables import html
 from .beam import RESOLVED, Candidate, candidates

@@ -18,7 +18,8 @@ from ..decoders.rule import Rule
 from ..decoders.table import Decoder
 from ..engine.matrices import SyndromeMatrices, mean_of_sets
 from ..engine.precision import Arithmetic, resolve, warn
-from ..noise.batch import Batch, Noise, flatten, join
+from ..noise.batch import Batch, flatten, join
+from ..noise.forms import Noise
 
 
 def robust_decoder(
@@ -68,7 +69,7 @@ def _members(
 ) -> tuple[Batch, tuple[int, ...]]:
     """The rows, with the members of each set next to each other, and their shape."""
     if not isinstance(noises, list | tuple):
-        batch, shape = flatten(noises, code)  # type: ignore[arg-type]
+        batch, shape = flatten(noises, code)
         return batch, shape or (1,)
     if not noises:
         raise ValueError("the set of noises is empty: []")

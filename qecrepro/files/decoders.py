@@ -11,6 +11,7 @@ import numpy as np
 from .._support.arrays import IntArray, quote, unknown
 from .._support.progress import progress
 from .._support.staging import staging
+from .._support.typed import naming
 from ..codes.gates import logical_gate, transversal_gates, usable_by_level
 from ..codes.paulis import Pauli
 from ..codes.stabilizer import StabilizerCode
@@ -18,7 +19,7 @@ from ..decoders.names import DECODERS, SOFT
 from ..decoders.rule import MAX_LEVELS
 from ..decoders.table import Decoder
 from ..tables import csv_text
-from .text import FilePath, decode, is_bare_name, naming, parse_json, printable, read_bytes
+from .text import FilePath, decode, is_bare_name, parse_json, printable, read_bytes
 
 FORMAT, FORMAT_VERSION = "qecrepro-decoder", 1
 _MAX_ROWS = 2**19  # eight levels of a 17-qubit code

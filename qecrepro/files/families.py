@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from .._support.arrays import unknown
+from .._support.typed import naming
+from ..noise.forms import Channels, in_turn
 from ..noise.models import thermal
-from .channels.reader import Channels
+from ..noise.text import TIMES, Model
 from .devices.calibration import Calibration
-from .models import TIMES, Model
-from .sources import Source, in_turn
-from .text import naming
+from .sources import Source
 
 
 @dataclass(frozen=True)

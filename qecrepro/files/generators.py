@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .._support.arrays import quote, unknown
+from .._support.typed import naming
 from ..codes.built_in import BUILT_IN, get_code
 from ..codes.stabilizer import StabilizerCode
 from . import operators
-from .text import FilePath, Notes, decode, is_bare_name, naming, printable, read_bytes
+from .text import FilePath, Notes, decode, is_bare_name, printable, read_bytes
 
 _GAP, _OPERATORS = r"[ _{}\\-]*", r"(?:[ _-]?op(?:erator)?s?)?"
 _LOGICAL = r"(?:logicals?|log|lg|l|bar|overline|obs(?:ervables?)?)"

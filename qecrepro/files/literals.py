@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from .._support.arrays import quote
-from .cells import number
+from .._support.typed import number
 
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 # Spaces around the sign are MATLAB's and Mathematica's; before it only, they are NumPy's padding.

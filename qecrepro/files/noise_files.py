@@ -4,11 +4,13 @@ import os
 import re
 
 from .._support.arrays import quote
-from .channels.reader import Channels, MatrixReader, load_npy
+from .._support.typed import clean
+from ..noise.forms import Channels
+from .channels.reader import MatrixReader, load_npy
 from .devices.calibration import Calibration
 from .devices.ibm import from_properties
 from .devices.tables import from_text as calibration_from_text
-from .text import FilePath, Notes, clean, decode, parse_json, read_bytes
+from .text import FilePath, Notes, decode, parse_json, read_bytes
 from .workbooks import sheets as workbook_sheets
 
 

@@ -5,8 +5,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from .._support.arrays import quote
+from .._support.typed import naming
 from ..codes.paulis import Pauli
-from .text import Notes, naming
+from .text import Notes
 
 _FACTOR = r"([IXYZ])_?(\d{1,3})"
 _SPARSE = re.compile(rf"([-+]?)\s*((?:{_FACTOR}[\s*·.⊗]*)+)", re.IGNORECASE)

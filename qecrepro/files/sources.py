@@ -4,21 +4,20 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from .._support.arrays import library, quote, unknown
-from ..noise.channel import Channel, as_channel
+from .._support.typed import clean, naming, seconds
+from ..noise.channel import Channel
+from ..noise.forms import Channels, as_channel, in_turn
 from ..noise.representations import REPRESENTATIONS
-from .cells import seconds
+from ..noise.text import Model, parse
 from .channels.ideal_gate import inverse, warn_if_gate
-from .channels.reader import Channels
 from .devices.calibration import Calibration
 from .devices.ibm import from_qiskit
-from .models import Model, parse
 from .noise_files import read_file
-from .text import FilePath, Notes, clean, naming
+from .text import FilePath, Notes
 
 Part = Model | Channels | Calibration
 Qubits = Sequence[int | str] | None
@@ -185,20 +184,6 @@ class Source:
             raise ValueError(f"{self.name} is a calibration table and needs a time: --time 1us")
         with naming("time"):
             return seconds(clean(str(self.time)))
-
-
-def in_turn(noises: Sequence[Channels]) -> Channels:
-    """One noise after another, on each qubit."""
-    sizes = {len(noise) for noise in noises if isinstance(noise, list)}
-    if len(sizes) > 1:
-        raise ValueError(
-            f"the parts of the noise are for different numbers of qubits: {sorted(sizes)}"
-        )
-    each = [
-        reduce(lambda a, b: b @ a, [n[q] if isinstance(n, list) else n for n in noises])
-        for q in range(max(sizes, default=1))
-    ]
-    return each if sizes else each[0]
 
 
 def read_content(source: str, time: str | None = None) -> Part | tuple[Part, ...]:

@@ -5,13 +5,12 @@ import json
 import logging
 import os
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from .._support.arrays import quote
+from .._support.typed import clean
 
 FilePath = str | os.PathLike[str]
 MAX_BYTES = 2_000_000
@@ -21,13 +20,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# Word processors' dashes, quotes and invisible marks. A superscript must not pass for a digit.
-_TYPOGRAPHY = (
-    dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
-    | dict.fromkeys(map(ord, "\u201c\u201d"), '"')
-    | dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"), "")
-    | dict.fromkeys(map(ord, "⁰¹²³⁴⁵⁶⁷⁸⁹"), "^")
-)
 
 
 class Notes:
@@ -57,15 +49,6 @@ class Notes:
         for i, line in enumerate(self.lines()):
             level = logging.INFO if i < len(self._said) else logging.WARNING
             logging.getLogger("qecrepro").log(level, "%s: %s", name, line)
-
-
-@contextmanager
-def naming(place: object) -> Iterator[None]:
-    """Put the file, line or qubit in front of any error inside the block."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{place}: {error}") from None
 
 
 def is_bare_name(text: str) -> bool:
@@ -103,10 +86,6 @@ def decode(data: bytes) -> str:
     if re.search(r"[\x00-\x08]", text):
         raise ValueError("this is not a text file")
     return clean("\n".join(text.splitlines()))
-
-
-def clean(text: str) -> str:
-    return unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY))
 
 
 def printable(name: str) -> str:

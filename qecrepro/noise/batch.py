@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._support.arrays import Array, ComplexArray, FloatArray, library, quote
+from .._support.arrays import Array, ComplexArray, FloatArray
 from ..codes.stabilizer import StabilizerCode
-from .channel import Channel, as_channel
+from .channel import Channel
+from .forms import Noise, as_noise
 from .kraus import Kraus
 from .models import CorrelatedNoise
 from .rounded import padded
-
-Noise = Channel | Sequence[Channel] | CorrelatedNoise
 
 
 @dataclass(frozen=True)
@@ -52,18 +51,12 @@ def flatten(
     noise: Noise, code: StabilizerCode, shape: tuple[int, ...] = ()
 ) -> tuple[Batch, tuple[int, ...]]:
     """The rows of `noise` on a block of `code`, broadcast against `shape`, and their shape."""
-    q = np.zeros(())
+    noise, q = as_noise(noise), np.zeros(())
     if isinstance(noise, CorrelatedNoise):
-        q, noise = noise.q, noise.local
-    given = noise if isinstance(noise, list | tuple) else [noise]
-    if not all(isinstance(each, Channel) or library(each) for each in given):
-        raise ValueError(
-            f"noise must be a Channel, a list with one Channel a qubit, or correlated noise; "
-            f"got {quote(noise)}"
-        )
-    channels = [as_channel(each) for each in given]
-    if isinstance(noise, list | tuple) and len(channels) != code.n:
-        raise ValueError(f"{code.name} has {code.n} qubits, got a list of {len(channels)} channels")
+        noise, q = noise.local, noise.q
+    if isinstance(noise, list) and len(noise) != code.n:
+        raise ValueError(f"{code.name} has {code.n} qubits, got a list of {len(noise)} channels")
+    channels = noise if isinstance(noise, list) else [noise]
     if all(_same(other, channels[0]) for other in channels[1:]):
         channels = channels[:1]
     shape = np.broadcast_shapes(shape, q.shape, *(channel.shape for channel in channels))

@@ -142,7 +142,7 @@ class Channel:
         """`a @ b` is b followed by a. Arrays of channels broadcast."""
         if not (isinstance(first, Channel) or library(first)):
             return NotImplemented
-        product = self.kraus @ as_channel(first).kraus
+        product = self.kraus @ from_library(first).kraus
         if (error := product.relative_error) > _SIX_DIGITS:
             warnings.warn(
                 "these channels nearly cancel, and an error probability of their product is only "
@@ -183,7 +183,7 @@ def _matrices(what: str, value: object) -> ComplexArray:
 def _from_objects(value: Any, convert: Callable[[Any], Channel]) -> Channel:
     """Another library's object as a channel, or nested lists with some as an array of channels."""
     if library(value):
-        return as_channel(value)
+        return from_library(value)
     members = [each if isinstance(each, Channel) else convert(each) for each in value]
     real_chi = np.stack([member.real_chi for member in members])
     amplitudes = np.stack(padded([member.kraus.amplitudes for member in members]))
@@ -196,7 +196,7 @@ def from_operators(kraus: Kraus) -> Channel:
     return Channel(real_chi=kraus.real_chi, kraus=kraus)
 
 
-def as_channel(value: object) -> Channel:
+def from_library(value: object) -> Channel:
     """`value` as a Channel; it may be one of qiskit.quantum_info, or a QuTiP superoperator."""
     if isinstance(value, Channel):
         return value

@@ -2,13 +2,13 @@
 
 import warnings
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import Array, FloatArray, quote, real_array, whole_number
-from .channel import Channel, as_channel, from_operators
+from .channel import Channel, from_operators
 from .kraus import Kraus, without_empty
 from .rounded import NOTHING, Rounded
 
@@ -147,28 +147,6 @@ def random_unitary(count: int, *, seed: int) -> Channel:
     quaternions = np.random.default_rng(seed).normal(size=(count, 1, 4))
     quaternions /= np.linalg.norm(quaternions, axis=-1, keepdims=True)
     return from_operators(Kraus(Rounded.of(quaternions * np.array([1, 1j, 1j, 1j]))))
-
-
-def mixture(noise: Channel, other: Channel, *, weight: ArrayLike) -> Channel:
-    """(1 - weight) noise + weight other: with a random unitary, the perturbation of Section IX."""
-    weight = real_array("weight", weight, 0, 1)
-    noise, other, f = as_channel(noise), as_channel(other), weight[..., None, None]
-    real_chi = (1 - f) * noise.real_chi + f * other.real_chi
-    if not (noise.given_kraus or other.given_kraus):
-        return Channel(real_chi=real_chi)
-    # Few uses need the operators. A chain gets them at every other link, so as not to nest deeply.
-    mix = partial(_mixed_operators, noise, other, weight.copy())
-    chained = callable(noise.given_kraus) or callable(other.given_kraus)
-    return Channel(real_chi=real_chi, kraus=mix() if chained else mix)
-
-
-def _mixed_operators(noise: Channel, other: Channel, weight: FloatArray) -> Kraus:
-    return noise.kraus.mixed(other.kraus, weight)
-
-
-def twirl(noise: Channel) -> Channel:
-    """The Pauli twirl, which keeps only the diagonal of the PTM."""
-    return Channel(real_chi=as_channel(noise).real_chi * np.eye(4))
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,7 +52,7 @@ def test_random_unitaries_are_seeded_and_haar():
         (lambda: qr.pauli_channel(0.5, 0.4, 0.3), r"px \+ py \+ pz"),
         (lambda: qr.rotation(0.1, (0, 0, 0)), "zero vector"),
         (lambda: qr.rotation(0.1, "w"), "got 'w'"),
-        (lambda: qr.twirl(np.eye(4)), "expected a Channel"),
+        (lambda: qr.twirl(np.eye(4)), "must be a Channel"),
         (lambda: qr.Channel.from_ptm(np.eye(3)), r"got \(3, 3\)"),
         (lambda: qr.Channel.from_kraus([0.5 * I]), "not trace preserving"),
     ],

@@ -18,7 +18,7 @@ from ...concatenation import Concatenation, level_count
 from ...decoders.greedy import Greedy
 from ...engine.precision import RELATIVE_ERROR
 from ...noise import chi
-from ...noise.batch import Noise
+from ...noise.forms import Noise
 from ..robust import greedy_rule
 from .blocks import ROUNDING, SoftLevel, soft_levels
 from .exact import MAX_TERMS, exact_level

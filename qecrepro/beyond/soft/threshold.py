@@ -16,7 +16,7 @@ from ...codes.built_in import Codes
 from ...concatenation import Concatenation
 from ...decoders.greedy import Greedy
 from ...decoders.stopping import NEVER, safe_infidelity
-from ...noise.batch import Noise
+from ...noise.forms import Noise
 from ...noise.models import depolarizing
 from ...tables import html
 from ...thresholds import Threshold, is_correctable, scan_steps, threshold

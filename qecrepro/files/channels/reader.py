@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from ..._support.arrays import ComplexArray, complex_array, quote
+from ..._support.typed import naming
 from ...codes.group import MAX_QUBITS
 from ...noise.channel import Channel
+from ...noise.forms import Channels
 from ...noise.representations import REPRESENTATIONS
 from .. import literals
-from ..text import Notes, naming
+from ..text import Notes
 from . import tables
 
-Channels = Channel | list[Channel]
 _KEYS = {"ptm": 4, "ptms": 4, "kraus": 2, "kraus_operators": 2, "channels": None, "qubits": None}
 _KEYS |= dict.fromkeys(REPRESENTATIONS, 4)
 _HINT = "for a device, give a table with columns T1 and T2, or IBM's properties JSON"

@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from ..._support.arrays import ComplexArray
+from ..._support.typed import naming
 from ...codes.paulis import LETTERS
 from ..cells import Rows, decimal_mark, splittings
 from ..literals import entry, join_complex
-from ..text import Notes, naming
+from ..text import Notes
 
 
 def read(text: str, notes: Notes) -> ComplexArray:

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._support.arrays import quote
+from ..._support.typed import naming, quantity
 from ...noise.channel import Channel
 from ...noise.models import thermal
-from ..cells import quantity
-from ..text import naming
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 import re
 
 from ..._support.arrays import quote
-from ..cells import Rows, decimal_mark, splittings, unit
-from ..text import Notes, naming, printable
+from ..._support.typed import naming, unit
+from ..cells import Rows, decimal_mark, splittings
+from ..text import Notes, printable
 from .calibration import Calibration, label_key
 
 _TIME_COLUMN = re.compile(

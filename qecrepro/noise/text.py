@@ -8,17 +8,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._support.arrays import quote, unknown
-from ..noise import models as noise
-from ..noise.channel import Channel
-from .cells import number, seconds
-from .text import clean, naming
+from .._support.typed import clean, naming, number, seconds
+from . import models as noise
 
-MODELS: dict[str, Callable[..., Channel]] = {
+MODELS: dict[str, Callable[..., Any]] = {
     "depolarizing": noise.depolarizing,
     "damping": noise.amplitude_phase_damping,
     "rotation": noise.rotation,
     "pauli": noise.pauli_channel,
     "thermal": noise.thermal,
+    "correlated": noise.correlated_dephasing,
 }
 TIMES = ("t1", "t2", "time")
 
@@ -32,7 +31,7 @@ class Model:
     def parameters(self) -> list[str]:
         return list(inspect.signature(MODELS[self.name]).parameters)
 
-    def channel(self, **changes: float) -> Channel:
+    def channel(self, **changes: float) -> Any:
         values = self.values | changes
         parameters = inspect.signature(MODELS[self.name]).parameters
         missing = [n for n, p in parameters.items() if p.default is p.empty and n not in values]
