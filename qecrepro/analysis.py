@@ -13,13 +13,13 @@ from .codes.built_in import PAPER_CODES, Codes, as_codes, get_code
 from .codes.stabilizer import StabilizerCode
 from .concatenation import Concatenation, logical_channels
 from .decoders.names import is_soft
-from .decoders.rule import MAX_LEVELS
 from .decoders.stopping import safe_infidelity
 from .decoders.table import Decoder
-from .engine.large import refuse_too_large
+from .engine.syndromes import refuse_too_large
 from .files.decoders import read_decoder
 from .files.generators import load_code
 from .files.sources import Qubits, Source
+from .limits import MAX_LEVELS
 from .tables import Rows
 from .thresholds import is_correctable, safe_infidelities
 

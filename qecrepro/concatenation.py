@@ -15,11 +15,11 @@ from .codes.stabilizer import StabilizerCode
 from .decoders.fixed import Fixed
 from .decoders.level import Level, Wanted, audited
 from .decoders.names import named
-from .decoders.rule import MAX_LEVELS, Rule
+from .decoders.rule import Rule
 from .decoders.table import Decoder
-from .engine.large import refuse_too_large
 from .engine.precision import Arithmetic, resolve, warn
-from .engine.syndromes import syndrome_matrices
+from .engine.syndromes import refuse_too_large, syndrome_matrices
+from .limits import MAX_LEVELS
 from .noise.batch import Batch, flatten
 from .noise.channel import Channel
 from .noise.forms import Noise

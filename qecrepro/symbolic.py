@@ -38,11 +38,11 @@ def syndrome_ptms(
     # Sparse polynomials multiply far faster than general expressions.
     ring, elements = sympy.sring(entries, field=True)
     (sums,) = polynomial(np.fromiter(elements, object).reshape(1, 4, 4))
-    size = len(polynomial.class_of)
+    size = len(polynomial.group_of)
     blocks = [sympy.Matrix(4, 4, [(ring(x) / size).as_expr() for x in g.flat]) for g in sums]
     gates = transversal_gates(code).ptms.astype(int)
     table = next(noiseless.levels(1, FLOAT64)).table[0].tolist()
-    pairs = list(zip(table, polynomial.class_of, strict=True))
+    pairs = list(zip(table, polynomial.group_of, strict=True))
     corrected = {(i, k): sympy.ImmutableMatrix(gates[i]) * blocks[k] for i, k in set(pairs)}
     return [corrected[pair] for pair in pairs]
 

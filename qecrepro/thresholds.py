@@ -14,15 +14,14 @@ from ._support.progress import progress
 from ._support.workers import spread
 from .codes.built_in import Codes
 from .concatenation import AnyDecoder, Concatenation
-from .decoders.css import Css
-from .decoders.fixed import Fixed
+from .decoders.fixed import Css, Fixed, Symmetric
 from .decoders.greedy import Greedy
-from .decoders.rule import MAX_LEVELS, Rule
+from .decoders.rule import Rule
 from .decoders.stopping import NEVER, corrects_single_errors, is_hopeless, safe_infidelity
-from .decoders.symmetric import Symmetric
-from .engine.large import refuse_too_large
 from .engine.matrices import SyndromeMatrices
-from .engine.precision import FLOAT64, LARGE_CHANNEL_ERROR, MAX_QUBITS_IN_LONG_FLOATS, Arithmetic
+from .engine.precision import FLOAT64, LARGE_CHANNEL_ERROR, Arithmetic
+from .engine.syndromes import refuse_too_large
+from .limits import MAX_COMPILED_QUBITS, MAX_LEVELS, MAX_QUBITS_IN_LONG_FLOATS
 from .noise import chi
 from .noise.batch import Batch, join
 from .noise.forms import Noise
@@ -198,7 +197,7 @@ def _first_failure(task: tuple[Concatenation, int]) -> IntArray:
     passed = np.zeros(index.shape[1], dtype=np.intp)
     rows, done = np.arange(len(passed)), 0
     # Small batches cost little more than one channel, so they try several probes at once.
-    cheap = max(code.n for code in whole.codes) <= 9
+    cheap = max(code.n for code in whole.codes) <= MAX_COMPILED_QUBITS
     rounds = progress(itertools.count(), "probes")
     while len(rows) and done < probes:
         next(rounds)

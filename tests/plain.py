@@ -190,19 +190,19 @@ def _collected(code):
         entries[a, b] = pairs[s, t][first][used], weights[:, used]
     everything = np.hstack([weights for _, weights in entries.values()])
     seen = {}
-    class_of = [seen.setdefault(row.tobytes(), s) for s, row in enumerate(everything)]
-    return entries, class_of
+    group_of = [seen.setdefault(row.tobytes(), s) for s, row in enumerate(everything)]
+    return entries, group_of
 
 
 def precise_blocks(code, ptm):
-    entries, class_of = _collected(code)
-    blocks = {s: np.zeros((4, 4), dtype=object) for s in set(class_of)}
+    entries, group_of = _collected(code)
+    blocks = {s: np.zeros((4, 4), dtype=object) for s in set(group_of)}
     for entry, (factors, weights) in entries.items():
         alive = (ptm.ravel() != 0)[factors].all(axis=1)
         values = [mpmath.fprod(row) for row in ptm.ravel()[factors[alive]]]
         for s, block in blocks.items():
-            block[entry] = mpmath.fdot(weights[s, alive].tolist(), values) / len(class_of)
-    return blocks, class_of
+            block[entry] = mpmath.fdot(weights[s, alive].tolist(), values) / len(group_of)
+    return blocks, group_of
 
 
 def precise_level(code, ptm, gates=None, table=None):
@@ -210,16 +210,16 @@ def precise_level(code, ptm, gates=None, table=None):
     return precise_decode(*precise_blocks(code, ptm), gates, table)
 
 
-def precise_decode(blocks, class_of, gates=None, table=None):
+def precise_decode(blocks, group_of, gates=None, table=None):
     if table is None:
         gates = gates.astype(int).astype(object)
         best = {}
         for s, block in blocks.items():
             traces = (gates * block.T).sum(axis=(1, 2))
             best[s] = gates[np.argmax(traces >= max(traces) - 1e-9 * abs(block[0, 0]))]
-        table = [best[s] for s in class_of]
-    table, class_of = np.array(table).astype(int), np.array(class_of)
-    result = sum(table[class_of == s].sum(axis=0).astype(object) @ g for s, g in blocks.items())
+        table = [best[s] for s in group_of]
+    table, group_of = np.array(table).astype(int), np.array(group_of)
+    result = sum(table[group_of == s].sum(axis=0).astype(object) @ g for s, g in blocks.items())
     result[0] = 1, 0, 0, 0
     return result
 

@@ -7,22 +7,45 @@ from itertools import count, groupby
 import numpy as np
 
 from .._support.arrays import FloatArray, slices
-from ..codes.gates import ALL_GATES, GateNames, usable_gates
-from ..codes.group import MAX_LISTED_QUBITS
+from ..codes.gates import ALL_GATES, CLIFFORDS, NAMES, PERMUTERS, GateNames, conjugate, usable_gates
 from ..codes.stabilizer import StabilizerCode
 from ..concatenation import Concatenation
-from ..decoders.css import Css
+from ..decoders.fixed import Css, Symmetric
 from ..decoders.greedy import Greedy
 from ..decoders.rule import Rule
 from ..decoders.search import first_of_each, rounded
 from ..decoders.stopping import is_hopeless
-from ..decoders.symmetric import Symmetric
 from ..engine.precision import FLOAT64, LADDER
 from ..engine.syndromes import pauli_matrices, syndrome_matrices
+from ..limits import MAX_COMPILED_QUBITS, MAX_LISTED_QUBITS
 from ..noise import chi
 from ..noise.batch import Batch, flatten
 from ..noise.forms import Noise
-from .frames import other_frames
+
+
+def in_frame(code: StabilizerCode, gate: int) -> StabilizerCode:
+    """Each operator P becomes U P U†, with that gate U on every qubit."""
+    operators = (*code.group.generators, *code.group.logicals[1::2])
+    *generators, x, z = (str(conjugate(CLIFFORDS[[gate] * code.n], p)) for p in operators)
+    return StabilizerCode(generators, x, z, name=f"{code.name} ({NAMES[gate]})")
+
+
+def other_frames(codes: Sequence[StabilizerCode]) -> list[StabilizerCode]:
+    """The codes in each frame that gives a new code space.
+
+    Frames with equal spaces differ by a logical gate, which the next level's frame makes up for.
+    """
+    found = list(codes)
+    for gate in dict.fromkeys([*PERMUTERS, *range(len(CLIFFORDS))]):
+        for turned in (in_frame(code, gate) for code in codes):
+            if not any(_same_space(turned, other) for other in found):
+                found.append(turned)
+    return found[len(codes) :]
+
+
+def _same_space(a: StabilizerCode, b: StabilizerCode) -> bool:
+    return a.n == b.n and all(a.group.eigenvalue(g) == 1 for g in b.group.generators)
+
 
 RANGES = 5  # of sizes, for each factor of e
 # Channels kept for each score in each range: many for sizes that could be built, then fewer.
@@ -90,7 +113,7 @@ def _first_level(step: Step, noise: Noise) -> FloatArray:
         with arithmetic.active():
             level = next(Concatenation.of(step.code, noise, step.rule).levels(1, arithmetic))
         channel = level.channel[0].astype(float)
-        if channel[_XYZ, _XYZ].min() > RESOLVED or step.code.n > 9:
+        if channel[_XYZ, _XYZ].min() > RESOLVED or step.code.n > MAX_COMPILED_QUBITS:
             break
     return channel
 

@@ -15,8 +15,8 @@ from ..codes.stabilizer import StabilizerCode
 from ..concatenation import Concatenation, collect_with_errors, find_decoder, logical_channels
 from ..decoders.rule import Rule
 from ..decoders.table import Decoder
-from ..engine.large import refuse_too_large
 from ..engine.matrices import SyndromeMatrices
+from ..engine.syndromes import refuse_too_large
 from ..files.generators import load_code
 from ..files.sources import Source
 from ..noise import chi
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from ..plotting import Figure
 
 DEFAULT_CODES = (*PAPER_CODES, "repetition-3", "repetition-5")
-MAX_QUBITS = 10**15  # which no code reaches within the limit on levels
+_NO_BUDGET = 10**15  # which no code reaches within the limit on levels
 _SMALLEST = 1e-200  # the search ends where the promise of six digits does
 _BETTER = 1 - 1e-6
 
@@ -184,11 +184,11 @@ def _limits(max_qubits: object, target: object) -> tuple[int, float]:
         raise ValueError("give a budget (max_qubits), a target infidelity, or both")
     if isinstance(max_qubits, float) and max_qubits.is_integer():
         max_qubits = int(max_qubits)
-    budget = MAX_QUBITS if max_qubits is None else max_qubits
+    budget = _NO_BUDGET if max_qubits is None else max_qubits
     enough = real_array("target", _SMALLEST if target is None else target, _SMALLEST, 1)
     if enough.ndim:
         raise ValueError(f"target must be one number, got {quote(target)}")
-    return whole_number("max_qubits", budget, 1, MAX_QUBITS), float(enough)
+    return whole_number("max_qubits", budget, 1, _NO_BUDGET), float(enough)
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,7 @@ def _search(
             best = np.array([lowest(channels)])
         kept = np.union1d(0, best)
         channels = channels[kept]
-        tables = [*(table[parents[kept]] for table in tables), choices[kept][:, matrices.class_of]]
+        tables = [*(table[parents[kept]] for table in tables), choices[kept][:, matrices.group_of]]
         yield channels, tables, ahead
         noise = Batch.uniform(channels)
 

@@ -13,9 +13,9 @@ from ..beyond.robust import robust_decoder
 from ..beyond.soft.threshold import soft_threshold
 from ..concatenation import find_decoder, logical_channels
 from ..decoders.names import DECODERS, SOFT, is_soft
-from ..decoders.rule import MAX_LEVELS
 from ..files import decoders
 from ..files.families import family
+from ..limits import MAX_LEVELS
 from ..tables import aligned
 from ..thresholds import Threshold, threshold
 from .inputs import (

@@ -6,11 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from .._support.arrays import Array, quote
+from ..limits import MAX_LISTED_QUBITS, MAX_QUBITS
 from .binary import Span, combine, every_sum_in_chunks, kernel
 from .paulis import Pauli
-
-MAX_QUBITS = 25
-MAX_LISTED_QUBITS = 17  # beyond this, there are too many syndromes for a row or a matrix each
 
 
 class StabilizerGroup:

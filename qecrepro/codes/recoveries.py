@@ -4,10 +4,9 @@ import numpy as np
 
 from .._support.arrays import Array
 from .._support.progress import progress
-from .binary import every_sum, every_sum_in_chunks
+from .binary import Walk, every_sum, every_sum_in_chunks, shifts
 from .paulis import Pauli
 from .stabilizer import StabilizerCode, per_code
-from .walk import Walk, shifts
 
 
 def _lightest_errors(code: StabilizerCode, letters: tuple[int, ...]) -> tuple[Array, Walk]:

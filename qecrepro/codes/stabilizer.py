@@ -5,8 +5,9 @@ from functools import cached_property, lru_cache, wraps
 from typing import TypeVar
 
 from .._support.arrays import library, quote
+from ..limits import MAX_LISTED_QUBITS
 from ..tables import html
-from .group import MAX_LISTED_QUBITS, StabilizerGroup
+from .group import StabilizerGroup
 from .paulis import Pauli
 
 Result = TypeVar("Result")

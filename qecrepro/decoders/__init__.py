@@ -1,1 +1,1 @@
-"""The paper's decoders. Each is a `Rule` in a file of its own, and has a line in `names.py`."""
+"""The paper's decoders. Each is a `Rule`, and `names.py` lists them."""

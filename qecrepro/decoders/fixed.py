@@ -1,15 +1,36 @@
-"""A decoder that was found earlier, applied unchanged."""
+"""The decoders whose table does not depend on the noise."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._support.arrays import Array, IntArray
+from ..codes.recoveries import css_table
 from ..engine.matrices import SyndromeMatrices
 from .rule import Levels, Rule
 
 
+class Symmetric(Rule):
+    """Section II G: the lightest error, and no further gate."""
+
+    def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
+        return np.zeros(matrices.groups, dtype=np.uint8)
+
+
+class Css(Rule):
+    """Section VII: the lightest X part times the lightest Z part."""
+
+    def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
+        return css_table(matrices.code)
+
+    def check(self, codes: Levels) -> None:
+        for code in codes:
+            css_table(code)
+
+
 @dataclass(eq=False)
 class Fixed(Rule):
-    """The last table serves for any further level."""
+    """Tables that were found earlier. The last serves for any further level."""
 
     codes: Levels
     tables: list[IntArray]  # each (syndromes,) or (rows, syndromes)

@@ -35,7 +35,7 @@ class Level:
     @property
     def syndrome_ptms(self) -> FloatArray:
         gates = transversal_gates(self.matrices.code).ptms[self.table]
-        return gates @ self.matrices.ptms.astype(float)[:, self.matrices.class_of]
+        return gates @ self.matrices.ptms.astype(float)[:, self.matrices.group_of]
 
     @staticmethod
     def shape_of(wanted: Wanted, code: StabilizerCode) -> tuple[int, ...]:
@@ -80,5 +80,5 @@ def _check(audit: Audit, wanted: Wanted, level: Level, rule: Rule, is_last: bool
     if wanted != "channel":
         audit.doubt |= in_doubt.any(axis=-1)
     elif in_doubt.any():
-        syndromes = np.bincount(matrices.class_of)
+        syndromes = np.bincount(matrices.group_of)
         audit.add_open_choices((in_doubt * np.abs(matrices.probabilities)) @ syndromes)

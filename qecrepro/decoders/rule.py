@@ -10,7 +10,6 @@ from ..engine.matrices import SyndromeMatrices
 from ..engine.precision import Arithmetic
 from ..noise.batch import Batch
 
-MAX_LEVELS = 50
 Levels = Sequence[StabilizerCode]  # a code for each level, innermost first
 
 

@@ -1,14 +1,22 @@
-"""What the decoders share that search over several levels, one noise at a time."""
+"""Decoders that search over several levels, one noise at a time: Section V's search over ties."""
+
+import math
+from itertools import product
 
 import numpy as np
 
 from .._support.arrays import Array, FloatArray, IntArray, group_equal, slices
-from ..engine.precision import MAX_QUBITS_IN_LONG_FLOATS, TIE, Arithmetic
+from ..codes.gates import transversal_gates, usable_by_level
+from ..engine.matrices import ProcessMatrices
+from ..engine.precision import FLOAT64, TIE, Arithmetic
+from ..engine.syndromes import process_matrices
+from ..limits import MAX_QUBITS_IN_LONG_FLOATS, MAX_TIED_CHOICES
 from ..noise import chi
 from ..noise.batch import Batch
 from .fixed import Fixed
-from .greedy import Greedy
+from .greedy import Greedy, best_gates, tie_tolerance
 from .rule import Levels, Rule
+from .stopping import is_corrected, is_hopeless
 
 
 class Search(Greedy):
@@ -48,3 +56,59 @@ def rounded(values: Array) -> FloatArray:
 def first_of_each(channels: Array) -> IntArray:
     """The rows that do not repeat an earlier channel."""
     return group_equal(rounded(channels))[0]
+
+
+class AllTies(Search):
+    """Section V: try every tuple of gates that ties for the best fidelity."""
+
+    def tables(self, codes: Levels, noise: Batch, arithmetic: Arithmetic) -> list[IntArray]:
+        """The tied choices that leave the lowest infidelity after the last level."""
+        tables: list[IntArray] = []
+        usable = usable_by_level(codes)
+        for level, code in enumerate(codes):
+            matrices = process_matrices(code, noise, arithmetic, usable[level])
+            closed = is_hopeless(noise.real_chi[:, 0]) & (level > 0)
+            parents, choices, channels = _branch(matrices, closed)
+            tables = [*(table[parents] for table in tables), choices[:, matrices.group_of]]
+            noise = Batch.uniform(channels)
+        return [table[lowest(channels)] for table in tables]
+
+    def rescues(self, codes: Levels, noise: Batch) -> bool:
+        usable = usable_by_level(codes)
+        for level, code in enumerate(codes):
+            matrices = process_matrices(code, noise, FLOAT64, usable[level])
+            *_, channels = _branch(matrices, np.zeros(len(noise), bool))
+            if is_corrected(channels, codes[level + 1 :] or [code]).any():
+                return True
+            noise = Batch.uniform(channels[~is_hopeless(channels)])
+            if not len(noise):
+                break
+        return False
+
+
+def _branch(matrices: ProcessMatrices, closed: Array) -> tuple[IntArray, IntArray, Array]:
+    """The distinct channels that tied gates give, each with its row and its gates.
+
+    The greedy decoder's choice comes first, and is the only one for a row that is `closed`.
+    """
+    gates = transversal_gates(matrices.code).ptms
+    scaled = matrices.in_float64()
+    ptms, tolerances = scaled.ptms, tie_tolerance(scaled)
+    best = best_gates(scaled)
+    options = best.argmax(axis=-1)[..., None].tolist()
+    for row, k in np.argwhere((best.sum(axis=-1) > 1) & ~closed[:, None]):
+        tied = np.flatnonzero(best[row, k])
+        results = gates[tied] @ ptms[row, k]
+        alike = np.abs(results[:, None] - results).max(axis=(-2, -1)) <= tolerances[row, k]
+        options[row][k] = tied[~np.tril(alike, -1).any(axis=1)].tolist()
+    counts = [math.prod(map(len, row)) for row in options]
+    if sum(counts) > MAX_TIED_CHOICES:
+        raise ValueError(
+            f"decoder 'optimized-all-ties' would have to try {sum(counts):.3g} tied choices for "
+            f"{matrices.code.name}; the limit is {MAX_TIED_CHOICES}"
+        )
+    parents = np.repeat(np.arange(len(options)), counts)
+    choices = np.array([choice for row in options for choice in product(*row)])
+    channels = matrices[parents].logical_channel(choices)
+    kept = first_of_each(channels)
+    return parents[kept], choices[kept], channels[kept]

@@ -13,8 +13,8 @@ from ..codes.gates import transversal_gates
 from ..codes.paulis import Pauli
 from ..codes.recoveries import symmetric_recoveries
 from ..codes.stabilizer import StabilizerCode
+from ..limits import MAX_LEVELS
 from ..tables import html
-from .rule import MAX_LEVELS
 
 
 class Decoder:

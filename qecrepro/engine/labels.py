@@ -11,11 +11,10 @@ import numpy as np
 
 from .._support.arrays import Array, ComplexArray
 from .._support.progress import progress
-from ..codes.binary import combine, every_sum_in_chunks, parity
+from ..codes.binary import Walk, combine, every_sum_in_chunks, parity, shifts
 from ..codes.paulis import Pauli
 from ..codes.recoveries import recovery_classes
 from ..codes.stabilizer import StabilizerCode, per_code
-from ..codes.walk import Walk, shifts
 
 
 @dataclass(frozen=True)

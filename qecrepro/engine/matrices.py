@@ -2,7 +2,7 @@
 
 Syndromes whose matrices are equal under any noise form a *group*, which is held once. For the
 five-qubit code with one channel on all qubits, `ptms` has shape (rows, 4, 4, 4): a row for each
-noise, four groups, and a PTM. `class_of` has the group of each of the 16 syndromes.
+noise, four groups, and a PTM. `group_of` has the group of each of the 16 syndromes.
 """
 
 from abc import ABC, abstractmethod
@@ -15,8 +15,9 @@ import numpy as np
 from .._support.arrays import Array, FloatArray, IntArray
 from ..codes.gates import ALL_GATES, GateNames, transversal_gates
 from ..codes.stabilizer import StabilizerCode
+from ..limits import MAX_QUBITS_IN_LONG_FLOATS
 from ..noise import chi
-from .precision import FLOAT64, LARGE_CHANNEL_ERROR, MAX_QUBITS_IN_LONG_FLOATS, Arithmetic
+from .precision import FLOAT64, LARGE_CHANNEL_ERROR, Arithmetic
 
 _ROWS = np.arange(4)[:, None]
 
@@ -29,7 +30,7 @@ class SyndromeMatrices(ABC):
     in, they have
 
         ptms       shape (rows, groups, 4, 4)
-        class_of   shape (syndromes,): each syndrome's group, numbered as they first occur
+        group_of   shape (syndromes,): each syndrome's group, numbered as they first occur
         error      a bound on the rounding error of a trace, for all groups or for each
     """
 
@@ -43,7 +44,7 @@ class SyndromeMatrices(ABC):
 
     @property
     @abstractmethod
-    def class_of(self) -> IntArray: ...
+    def group_of(self) -> IntArray: ...
 
     @property
     @abstractmethod
@@ -66,9 +67,13 @@ class SyndromeMatrices(ABC):
         """Bounds on the logical channel's error: what longer floats would cure, and the rest."""
 
     @property
-    def classes(self) -> int:
+    def groups(self) -> int:
         """How many groups of syndromes there are."""
         return self.shape[1]
+
+    # Rules that users have written may know these two by their other names.
+    classes = groups
+    class_of = property(lambda self: self.group_of)
 
     @property
     def probabilities(self) -> Array:
@@ -96,7 +101,7 @@ class SyndromeMatrices(ABC):
     def by_syndrome(self, gates: IntArray) -> IntArray:
         """A choice of gates, spelled out for each row and syndrome."""
         size = self.code.group.size
-        table = gates if gates.shape[-1] == size else gates[..., self.class_of]
+        table = gates if gates.shape[-1] == size else gates[..., self.group_of]
         return np.broadcast_to(table, (self.shape[0], size))
 
     def mean(self, members: int) -> "SyndromeMatrices":
@@ -104,7 +109,7 @@ class SyndromeMatrices(ABC):
         error = self.error if np.ndim(self.error) == 0 else mean_of_sets(self.error, members)
         ptms = mean_of_sets(self.ptms, members)
         return ProcessMatrices(
-            self.code, ptms, self.class_of, error, usable=self.usable, arithmetic=self.arithmetic
+            self.code, ptms, self.group_of, error, usable=self.usable, arithmetic=self.arithmetic
         )
 
 
@@ -117,7 +122,7 @@ class ProcessMatrices(SyndromeMatrices):
     """Held as PTMs, which suit any noise. Their error is the same however rare the syndrome."""
 
     _ptms: Array
-    _class_of: IntArray
+    _group_of: IntArray
     _error: Any
 
     @property
@@ -125,8 +130,8 @@ class ProcessMatrices(SyndromeMatrices):
         return self._ptms
 
     @property
-    def class_of(self) -> IntArray:
-        return self._class_of
+    def group_of(self) -> IntArray:
+        return self._group_of
 
     @property
     def error(self) -> Any:
@@ -164,18 +169,18 @@ class ProcessMatrices(SyndromeMatrices):
     def _weighted_gates(self, gates: IntArray) -> FloatArray:
         """For each group, the sum of its syndromes' gates, of shape (..., 4, groups, 4)."""
         ptms = transversal_gates(self.code).ptms
-        if self.classes == len(self.class_of):  # each syndrome is a group of its own
+        if self.groups == len(self.group_of):  # each syndrome is a group of its own
             return ptms[gates].swapaxes(-3, -2)
-        first_of_group = np.arange(self.classes) * len(ptms)
-        if gates.shape[-1] == self.classes:  # gathered row by row, which saves a copy
-            weighted = np.bincount(self.class_of)[:, None, None, None] * ptms
+        first_of_group = np.arange(self.groups) * len(ptms)
+        if gates.shape[-1] == self.groups:  # gathered row by row, which saves a copy
+            weighted = np.bincount(self.group_of)[:, None, None, None] * ptms
             first_rows = 4 * (first_of_group + gates)
             return weighted.reshape(-1, 4).take(first_rows[..., None, :] + _ROWS, axis=0)
         # A table may give the syndromes of one group different gates, so count each pair.
         tables = np.atleast_2d(gates)
-        pairs_a_table = self.classes * len(ptms)
+        pairs_a_table = self.groups * len(ptms)
         first_of_table = np.arange(len(tables))[:, None] * pairs_a_table
-        pairs = first_of_table + first_of_group[self.class_of] + tables
+        pairs = first_of_table + first_of_group[self.group_of] + tables
         counts = np.bincount(pairs.ravel(), minlength=len(tables) * pairs_a_table)
         summed = counts.reshape(-1, len(ptms)) @ ptms.reshape(-1, 16)
         return summed.reshape(len(tables), -1, 4, 4).swapaxes(-3, -2)

@@ -18,6 +18,7 @@ from .._support.arrays import Array, IntArray, group_equal
 from ..codes.paulis import ETA, span
 from ..codes.recoveries import recovery_classes
 from ..codes.stabilizer import StabilizerCode, per_code
+from ..limits import MAX_COMPILED_QUBITS, MAX_QUBITS_IN_LONG_FLOATS
 from .evaluation import Evaluator
 
 # Which of the 12 free entries, ptm[1:], may be non-zero.
@@ -35,7 +36,7 @@ class CodingPolynomial:
 
     exponents: list[IntArray]  # each (monomials, 12)
     coefficients: list[IntArray]  # each (monomials, classes)
-    class_of: IntArray  # (syndromes,)
+    group_of: IntArray  # (syndromes,)
 
     def __call__(self, ptms: Array) -> Array:
         """2^m times each class's process matrix: (rows, 4, 4) to (rows, classes, 4, 4)."""
@@ -72,7 +73,7 @@ def recovery_signs(code: StabilizerCode) -> IntArray:
 
 def collect(code: StabilizerCode, support: Support = _ALL) -> CodingPolynomial | None:
     """The code's polynomials, or None if they have too many terms to be worth holding."""
-    if code.n > 11:
+    if code.n > MAX_QUBITS_IN_LONG_FLOATS:
         return None
     letters, alpha = cosets(code)
     eta = recovery_signs(code).astype(float)
@@ -93,11 +94,11 @@ def collect(code: StabilizerCode, support: Support = _ALL) -> CodingPolynomial |
         survives = by_syndrome.any(axis=1)
         exponents.append(distinct[survives, None] >> _SHIFTS & 15)
         coefficients.append(by_syndrome[survives].astype(np.intp))
-    members, class_of = group_equal(np.concatenate(coefficients).T)
-    return CodingPolynomial(exponents, [c[:, members] for c in coefficients], class_of)
+    members, group_of = group_equal(np.concatenate(coefficients).T)
+    return CodingPolynomial(exponents, [c[:, members] for c in coefficients], group_of)
 
 
 @per_code
 def compiled(code: StabilizerCode) -> CodingPolynomial | None:
-    """The code's polynomials where they beat the other sums, which they never do past 9 qubits."""
-    return collect(code) if code.n <= 9 else None
+    """The code's polynomials where they beat the other sums."""
+    return collect(code) if code.n <= MAX_COMPILED_QUBITS else None

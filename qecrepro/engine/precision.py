@@ -19,13 +19,13 @@ import numpy as np
 
 from .._support.arrays import Array, BoolArray, FloatArray, IntArray, slices
 from ..codes.stabilizer import StabilizerCode
+from ..limits import MAX_QUBITS_IN_LONG_FLOATS
 from ..noise import chi
 
 RELATIVE_ERROR = 1e-6  # of an infidelity: the six digits
 # Gates whose traces agree to this fraction of a syndrome's probability are tied. It is far above
 # the rounding of float64 input, so the last digit of a parameter never picks the gate.
 TIE = 1e-9
-MAX_QUBITS_IN_LONG_FLOATS = 11
 _TINY = np.finfo(float).tiny
 
 # The bounds, for float64 with its unit roundoff u = 1.1e-16.

@@ -1,6 +1,7 @@
 """Step 2 of Fig. 2: pick the way to sum that suits the code and the noise."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -10,14 +11,14 @@ from ..codes.gates import ALL_GATES, GateNames
 from ..codes.paulis import ETA, Pauli
 from ..codes.recoveries import recovery_bits, recovery_classes
 from ..codes.stabilizer import StabilizerCode
+from ..limits import MAX_LISTED_QUBITS, MAX_QUBITS_IN_LONG_FLOATS
 from ..noise import chi
 from ..noise.batch import Batch
 from .halves import by_halves
 from .labels import by_labels
-from .large import refuse_too_large
 from .matrices import ProcessMatrices, SyndromeMatrices
 from .polynomial import compiled
-from .precision import FLOAT64, MAX_QUBITS_IN_LONG_FLOATS, Arithmetic, large_trace_error
+from .precision import FLOAT64, Arithmetic, large_trace_error
 from .weights import KrausMatrices, PauliMatrices
 
 
@@ -43,11 +44,11 @@ def process_matrices(
     """The same as PTMs, which any noise has."""
     recycle_memory()
     ptms = _ptms(noise, arithmetic)
-    class_of = np.arange(code.group.size)
+    group_of = np.arange(code.group.size)
     if ptms.shape[1] == 1 and (polynomial := compiled(code)):
         size = arithmetic.array(np.array([1 / code.group.size]))
         matrices = polynomial(ptms[:, 0]) * size
-        class_of = polynomial.class_of
+        group_of = polynomial.group_of
     elif chi.is_pauli(noise.real_chi):
         probabilities = ptms.diagonal(axis1=2, axis2=3) @ ETA / 4
         diagonals = _by_labels(code, probabilities) @ ETA
@@ -58,7 +59,7 @@ def process_matrices(
     if code.n > MAX_QUBITS_IN_LONG_FLOATS:
         weights = np.bitwise_count(Pauli.support(recovery_bits(code)))
         error = np.broadcast_to(large_trace_error(weights), matrices.shape[:2])
-    result = ProcessMatrices(code, matrices, class_of, error, usable=usable, arithmetic=arithmetic)
+    result = ProcessMatrices(code, matrices, group_of, error, usable=usable, arithmetic=arithmetic)
     return _with_pairs(result, noise.q) if noise.q.any() else result
 
 
@@ -112,8 +113,27 @@ def _with_pairs(local: ProcessMatrices, q: FloatArray) -> ProcessMatrices:
     pairs = np.zeros((code.group.size, 4, 4), dtype=np.intp)
     for (syndrome, left), count in _ring_pairs(code).items():
         pairs[syndrome] += count * np.diag(ETA[left])
-    members, finer = group_equal(np.column_stack([local.class_of, pairs.reshape(-1, 16)]))
-    ptms = (1 - weight) * local.ptms[:, local.class_of[members]] + weight / code.n * pairs[members]
+    members, finer = group_equal(np.column_stack([local.group_of, pairs.reshape(-1, 16)]))
+    ptms = (1 - weight) * local.ptms[:, local.group_of[members]] + weight / code.n * pairs[members]
     return ProcessMatrices(
         code, ptms, finer, local.error, usable=local.usable, arithmetic=local.arithmetic
     )
+
+
+def refuse_too_large(codes: Sequence[StabilizerCode], noise: Batch) -> None:
+    """Before any work, for the code of each level and the noise on the first."""
+    for level, code in enumerate(codes):
+        if code.n <= MAX_LISTED_QUBITS or chi.is_pauli(noise.real_chi):
+            continue
+        if chi.unitaries(noise.real_chi) is None:
+            raise ValueError(
+                f"{code.name} has {code.n} qubits, and beyond {MAX_LISTED_QUBITS} only Pauli noise "
+                "or a unitary can be summed exactly; take a smaller code, or the Pauli twirl of "
+                "the noise (qecrepro.twirl)"
+            )
+        if level:
+            raise ValueError(
+                f"{code.name} has {code.n} qubits, which takes a unitary at level 1 only, since "
+                "what one level leaves is neither unitary nor Pauli noise; ask for one level, or "
+                f"take Pauli noise or a code of up to {MAX_LISTED_QUBITS} qubits"
+            )

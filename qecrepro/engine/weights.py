@@ -33,21 +33,21 @@ class _FourWeights(SyndromeMatrices):
         return self.weights.shape[0], self.weights.shape[1]
 
     @property
-    def class_of(self) -> IntArray:
-        return np.arange(self.classes)
+    def group_of(self) -> IntArray:
+        return np.arange(self.groups)
 
     def each(self, choose: Callable[[SyndromeMatrices], Array]) -> Array:
-        if self.classes <= _SYNDROMES_A_PART:
+        if self.groups <= _SYNDROMES_A_PART:
             return choose(self)
         results = np.empty(self.shape, np.uint8)
-        for part in progress(slices(self.classes, _SYNDROMES_A_PART), "syndromes"):
+        for part in progress(slices(self.groups, _SYNDROMES_A_PART), "syndromes"):
             results[:, part] = choose(replace(self, weights=self.weights[:, part]))
         return results
 
     def _by_gate(self, gates: IntArray) -> Iterator[tuple[int, Array, BoolArray]]:
         """In parts: each gate that occurs, some syndromes' weights, and which of them take it."""
         table = self.by_syndrome(gates)
-        for part in slices(self.classes, 4 * _SYNDROMES_A_PART):
+        for part in slices(self.groups, 4 * _SYNDROMES_A_PART):
             for gate in np.flatnonzero(np.bincount(table[:, part].ravel())):
                 yield int(gate), self.weights[:, part], table[:, part] == gate
 

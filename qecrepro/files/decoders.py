@@ -16,8 +16,8 @@ from ..codes.gates import logical_gate, transversal_gates, usable_by_level
 from ..codes.paulis import Pauli
 from ..codes.stabilizer import StabilizerCode
 from ..decoders.names import DECODERS, SOFT
-from ..decoders.rule import MAX_LEVELS
 from ..decoders.table import Decoder
+from ..limits import MAX_LEVELS
 from ..tables import csv_text
 from .text import FilePath, decode, is_bare_name, parse_json, printable, read_bytes
 

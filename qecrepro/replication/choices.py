@@ -75,7 +75,7 @@ class _OnTable(Rule):
         if not isinstance(rule, Greedy):
             return table
         best = best_gates(matrices, rule.gate_count)
-        kinds, kind_of = np.unique(4 * matrices.class_of + table, return_inverse=True)
+        kinds, kind_of = np.unique(4 * matrices.group_of + table, return_inverse=True)
         order = np.tile(np.arange(best.shape[-1]), (len(kinds), 1))
         order[:, :4] ^= kinds[:, None] % 4
         first = best[:, kinds[:, None] // 4, order].argmax(axis=-1)

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import FloatArray, unknown
+from ..decoders.fixed import Symmetric
 from ..decoders.names import named
-from ..decoders.symmetric import Symmetric
 from ..tables import markdown
 from .choices import OURS
 

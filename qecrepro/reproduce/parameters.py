@@ -9,9 +9,9 @@ from typing import Any
 from .._support.arrays import quote, unknown
 from ..codes.built_in import PAPER_CODES
 from ..decoders.names import DECODERS
-from ..decoders.rule import MAX_LEVELS
 from ..files.generators import load_code
 from ..files.sources import read_content
+from ..limits import MAX_LEVELS
 from .catalog import Notebook
 
 # A name means the same in every notebook. The rule for a list applies to each member.

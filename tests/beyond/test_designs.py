@@ -13,7 +13,7 @@ from cases import BUILT_IN, ODD_CODE, generic_channels
 
 import qecrepro as qr
 from qecrepro.beyond import beam
-from qecrepro.beyond.frames import in_frame
+from qecrepro.beyond.beam import in_frame
 from qecrepro.codes.gates import NAMES
 
 BIASED = qr.thermal(t1=1000, t2=20, time=1)

@@ -11,7 +11,7 @@ from qecrepro.decoders import names, rule
 
 class AlwaysZ(rule.Rule):
     def choose(self, level, matrices):
-        return np.full(matrices.classes, 3)
+        return np.full(matrices.groups, 3)
 
 
 def test_one_class_and_one_line_add_a_decoder(monkeypatch, run):

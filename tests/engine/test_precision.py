@@ -96,8 +96,8 @@ def test_the_gate_for_very_rare_syndromes():
     decoder = qr.find_decoder(code, qr.rotation(0.01, "z"), levels=3)
     ptm = plain.precise_rotation(0.01, (0, 0, 1))
     for level in range(3):
-        blocks, class_of = plain.precise_blocks(code, ptm)
-        for gate, k in zip(table_ptms(decoder, level), class_of, strict=True):
+        blocks, group_of = plain.precise_blocks(code, ptm)
+        for gate, k in zip(table_ptms(decoder, level), group_of, strict=True):
             assert np.trace(gate @ blocks[k]) > 3.9 * blocks[k][0, 0] > 0
         ptm = plain.precise_level(code, ptm, table=table_ptms(decoder, level))
     assert min(block[0, 0] for block in blocks.values()) < 1e-60
@@ -167,7 +167,7 @@ def test_fig6(row):
 @pytest.mark.parametrize("row", sample("fig7_correlated_noise", "q_threshold", 8))
 def test_fig7(row):
     code, decoder = qr.get_code("steane"), row["decoder"]
-    blocks, class_of = plain.precise_blocks(code, plain.precise_depolarizing(float(row["p"])))
+    blocks, group_of = plain.precise_blocks(code, plain.precise_depolarizing(float(row["p"])))
     pairs = np.zeros((64, 4, 4), dtype=int)
     for j in range(7):
         pair = "".join(np.roll(list("ZZIIIII"), j))
@@ -178,7 +178,7 @@ def test_fig7(row):
         pairs[s] += np.diag([1, -1, -1, 1] if flipped else [1, 1, 1, 1])
 
     def first_level(q):
-        mixed = [blocks[k] * (1 - q) + pairs[s] * q / 7 for s, k in enumerate(class_of)]
+        mixed = [blocks[k] * (1 - q) + pairs[s] * q / 7 for s, k in enumerate(group_of)]
         return plain.precise_decode(dict(enumerate(mixed)), range(64), **rule(code, decoder))
 
     confirm("steane", decoder, first_level, row)

@@ -103,8 +103,8 @@ def _from_pairs(level: SoftLevel, noise: FloatArray) -> tuple[FloatArray, FloatA
 
 def _best_gates(level: SoftLevel, ptms: FloatArray, error: FloatArray | float) -> IntArray:
     """Eq. (37) for each syndrome of each block, in one row."""
-    class_of = np.arange(level.code.group.size)
-    matrices = ProcessMatrices(level.code, ptms, class_of, error, usable=level.usable)
+    group_of = np.arange(level.code.group.size)
+    matrices = ProcessMatrices(level.code, ptms, group_of, error, usable=level.usable)
     return matrices.by_syndrome(level.rule.choose(level.number, matrices)).ravel()
 
 

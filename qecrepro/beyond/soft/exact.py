@@ -10,6 +10,7 @@ from ..._support.arrays import FloatArray, IntArray, slices
 from ..._support.workers import spread
 from ...codes.paulis import Pauli
 from ...codes.stabilizer import StabilizerCode, per_code
+from ...limits import MAX_PERMUTED_QUBITS
 from .blocks import SoftLevel, decoded
 from .population import infidelity, merged, weights
 
@@ -69,7 +70,7 @@ def _cases(code: StabilizerCode, kinds: int) -> tuple[IntArray, FloatArray]:
 def symmetries(code: StabilizerCode) -> IntArray:
     """The permutations of the qubits that keep the code space and each logical operator."""
     n, group = code.n, code.group
-    if n > 9:
+    if n > MAX_PERMUTED_QUBITS:
         return np.arange(n)[None]
     orders = np.array(list(permutations(range(n))), np.int8)
     labels = np.array([[group.label(Pauli.single(n, q, a)) for a in range(4)] for q in range(n)])

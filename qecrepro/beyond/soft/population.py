@@ -22,7 +22,7 @@ def first_level(whole: Concatenation) -> FloatArray:
         gates = transversal_gates(matrices.code).ptms.astype(int)[level.gates[0]]
         real_chi = chi.from_ptm(gates @ matrices.ptms[0])
         real_chi = chi.without_rounding(real_chi, arithmetic.resolution)
-    members = times(real_chi.astype(float), np.bincount(matrices.class_of))
+    members = times(real_chi.astype(float), np.bincount(matrices.group_of))
     return merged(diagonals(members) if chi.is_pauli(members) else members)
 
 

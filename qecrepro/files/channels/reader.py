@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._support.arrays import ComplexArray, complex_array, quote
 from ..._support.typed import naming
-from ...codes.group import MAX_QUBITS
+from ...limits import MAX_QUBITS
 from ...noise.channel import Channel
 from ...noise.forms import Channels
 from ...noise.representations import REPRESENTATIONS

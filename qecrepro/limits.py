@@ -1,0 +1,21 @@
+"""How large a problem may be, and why. What is too large is refused before any work."""
+
+# Physical qubits of one code. A code of n qubits has 2^(n-1) syndromes.
+
+# Up to here, each entry of the coding map is collected once as a polynomial. Past it the
+# polynomials have so many terms that summing afresh is quicker.
+MAX_COMPILED_QUBITS = 9
+# Up to here, all n! orders of the qubits can be searched for a code's symmetries.
+MAX_PERMUTED_QUBITS = 9
+# Up to here, a level can be summed again with Python objects for numbers, long floats or symbols,
+# and a search can afford many levels. Each further qubit costs at least twice as much.
+MAX_QUBITS_IN_LONG_FLOATS = 11
+# Up to here, each syndrome can have a matrix and a row of a table: 65,536 of them.
+MAX_LISTED_QUBITS = 17
+# Up to here, four numbers for each syndrome fit in 2.3 GB, which serves Pauli noise or a unitary.
+MAX_QUBITS = 25
+
+# Levels of concatenation. An error that doubles at each would rise from 1e-15 to 1 within them.
+MAX_LEVELS = 50
+# Combinations of tied gates that "optimized-all-ties" tries at one level: some seconds' work.
+MAX_TIED_CHOICES = 20_000
