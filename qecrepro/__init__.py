@@ -8,6 +8,8 @@ from .analysis import compare as analyze
 from .codes.built_in import get_code
 from .codes.stabilizer import StabilizerCode
 from .concatenation import find_decoder, logical_channels, syndrome_ptms
+from .correctable import is_correctable
+from .decoders.rule import Rule
 from .decoders.table import Decoder
 from .files.decoders import load_decoder, save_decoder
 from .files.generators import load_code
@@ -23,7 +25,7 @@ from .noise.models import (
     rotation,
     thermal,
 )
-from .thresholds import Threshold, is_correctable, threshold
+from .thresholds import Threshold, threshold
 
 if TYPE_CHECKING:
     from .beyond.designs import find_designs
@@ -53,6 +55,7 @@ def __dir__() -> list[str]:
 __all__ = [
     "Channel",
     "Decoder",
+    "Rule",
     "StabilizerCode",
     "Threshold",
     "amplitude_phase_damping",

@@ -12,6 +12,7 @@ from ._support.progress import progress
 from .codes.built_in import PAPER_CODES, Codes, as_codes, get_code
 from .codes.stabilizer import StabilizerCode
 from .concatenation import Concatenation, logical_channels
+from .correctable import is_correctable, safe_infidelities
 from .decoders.names import is_soft
 from .decoders.stopping import safe_infidelity
 from .decoders.table import Decoder
@@ -21,7 +22,6 @@ from .files.generators import load_code
 from .files.sources import Qubits, Source
 from .limits import MAX_LEVELS
 from .tables import Rows
-from .thresholds import is_correctable, safe_infidelities
 
 if TYPE_CHECKING:
     from .plotting import Figure

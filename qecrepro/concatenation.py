@@ -14,8 +14,9 @@ from .codes.gates import GateNames, usable_by_level
 from .codes.stabilizer import StabilizerCode
 from .decoders.fixed import Fixed
 from .decoders.level import Level, Wanted, audited
-from .decoders.names import named
-from .decoders.rule import Rule
+from .decoders.names import AnyDecoder, as_rule
+from .decoders.rule import Rule, checked_choice
+from .decoders.search import Search
 from .decoders.table import Decoder
 from .engine.precision import Arithmetic, resolve, warn
 from .engine.syndromes import refuse_too_large, syndrome_matrices
@@ -24,22 +25,31 @@ from .noise.batch import Batch, flatten
 from .noise.channel import Channel
 from .noise.forms import Noise
 
-AnyDecoder = str | Decoder | Rule
+_ROWS_A_CHUNK = 1100
+_SYNDROMES_A_CHUNK = 2**18  # over all its rows
 
 
 def logical_channels(
     code: Codes, noise: Noise, decoder: AnyDecoder = "optimized", levels: int | None = None
 ) -> list[Channel]:
-    """The logical channel, averaged over syndromes, at levels 1 to `levels`.
+    """Compute the logical channel of each level, averaged over syndromes.
 
-    `code` may be a list with one code a level, innermost first, and `noise` a list with one channel
-    a qubit. `levels` defaults to the length of that list of codes, else to the levels of a decoder
-    found earlier, else to 1.
+    Args:
+        code: A code or its name, or a list of one a level, innermost first.
+        noise: A channel, an array of channels, a list of one a qubit, correlated noise, or text
+            such as "damping:p=0.1".
+        decoder: A name such as "symmetric", a `Rule`, or a `Decoder` that was found earlier.
+        levels: How many levels. By default, as many as the list of codes or the `Decoder` has,
+            and else one.
 
-    >>> import qecrepro as qr
-    >>> channels = qr.logical_channels("five-qubit", qr.depolarizing(p=1e-4), levels=3)
-    >>> [f"{channel.infidelity:.3e}" for channel in channels]
-    ['6.665e-08', '6.664e-14', '6.661e-26']
+    Returns:
+        A channel for each level, innermost first. Each has the shape of `noise`.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> channels = qr.logical_channels("five-qubit", qr.depolarizing(p=1e-4), levels=3)
+        >>> [f"{channel.infidelity:.3e}" for channel in channels]
+        ['6.665e-08', '6.664e-14', '6.661e-26']
     """
     concatenation = Concatenation.of(code, noise, decoder)
     # `collect` runs `Concatenation.levels`, in chunks and with as many digits as it takes.
@@ -64,7 +74,7 @@ class Concatenation:
             # 2. Find the distinct process matrices G(M, k) after the symmetric recoveries.
             matrices = syndrome_matrices(self.code(t), noise, arithmetic, self.usable(t))
             # 3. Choose a transversal gate L_g for each of them.
-            gates = self.decoder.choose(t, matrices)
+            gates = checked_choice(self.decoder, t, matrices)
             # 4. The logical channel G^(t) is the sum of L_g g over all syndromes.
             channel = matrices.logical_channel(gates)
             yield Level(noise, matrices, gates, channel)
@@ -77,10 +87,9 @@ class Concatenation:
         codes, rule = as_codes(code), as_rule(decoder)
         several = decoder.shape if isinstance(decoder, Decoder) else ()
         batch, shape = flatten(noise, codes[0], several)
-        if several:
-            rule = rule[
-                np.broadcast_to(np.arange(np.prod(several)).reshape(several), shape).ravel()
-            ]
+        if several:  # an array of decoders broadcasts against the noise
+            members = np.arange(np.prod(several)).reshape(several)
+            rule = _for_rows(rule, np.broadcast_to(members, shape).ravel())
         rule.check(codes)
         return cls(codes, batch, rule, shape)
 
@@ -98,12 +107,18 @@ class Concatenation:
         return len(self.noise)
 
     def __getitem__(self, rows: Array | slice) -> "Concatenation":
-        return replace(self, noise=self.noise[rows], decoder=self.decoder[rows])
+        return replace(self, noise=self.noise[rows], decoder=_for_rows(self.decoder, rows))
 
     @property
     def chunk_size(self) -> int:
         """How many rows to hold at once, which bounds the working memory."""
-        return min(1100, max(1, 2**19 >> max(code.n for code in self.codes)))
+        syndromes = max(code.group.size for code in self.codes)
+        return min(_ROWS_A_CHUNK, max(1, _SYNDROMES_A_CHUNK // syndromes))
+
+
+def _for_rows(rule: Rule, rows: Array | slice) -> Rule:
+    """Only tables that were found earlier can differ from row to row."""
+    return rule[rows] if isinstance(rule, Fixed) else rule
 
 
 @lru_cache(maxsize=1024)  # a threshold asks at every level of every probe
@@ -114,7 +129,25 @@ def _usable_by_level(codes: tuple[StabilizerCode, ...], count: int) -> list[Gate
 def find_decoder(
     code: Codes, noise: Noise, decoder: AnyDecoder = "optimized", levels: int | None = None
 ) -> Decoder:
-    """The lookup tables that `logical_channels` uses for the same arguments."""
+    """Find the lookup tables that `logical_channels` uses for the same arguments.
+
+    Args:
+        code: A code or its name, or a list of one a level, innermost first.
+        noise: A channel, an array of channels, a list of one a qubit, correlated noise, or text
+            such as "damping:p=0.1".
+        decoder: A name such as "symmetric", a `Rule`, or a `Decoder` that was found earlier.
+        levels: How many levels. By default, as many as the list of codes or the `Decoder` has,
+            and else one.
+
+    Returns:
+        A `Decoder`, to save or to apply to other noise. An array of noise gives an array of them.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> decoder = qr.find_decoder("steane", qr.rotation(0.25, "x"), levels=2)
+        >>> decoder.table(level=1)[8]["logical_gate"]
+        'SQRT_X'
+    """
     concatenation = Concatenation.of(code, noise, decoder)
     tables = collect("table", concatenation, level_count(code, decoder, levels))
     shaped = [table.reshape(*concatenation.shape, table.shape[-1]) for table in tables]
@@ -124,10 +157,22 @@ def find_decoder(
 def syndrome_ptms(
     code: StabilizerCode | str, noise: Noise, decoder: AnyDecoder = "optimized"
 ) -> FloatArray:
-    """The level-1 PTM of each syndrome times its probability, of shape (..., 2^(n-1), 4, 4).
+    """Compute the first level's PTM for each syndrome, times the syndrome's probability.
 
-    They sum to the logical PTM. Entry [s, 0, 0] is the probability of syndrome s for a maximally
-    mixed logical qubit; the leftmost binary digit of s belongs to the first generator.
+    Args:
+        code: A code or its name.
+        noise: A channel, an array of channels, a list of one a qubit, correlated noise, or text.
+        decoder: A name such as "symmetric", a `Rule`, or a `Decoder` that was found earlier.
+
+    Returns:
+        An array of shape (..., 2^(n-1), 4, 4), which sums to the logical PTM. Entry [s, 0, 0] is
+        the probability of syndrome s for a maximally mixed logical qubit. The leftmost binary
+        digit of s belongs to the first generator.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> qr.syndrome_ptms("repetition-3", "pauli:px=0.1")[:, 0, 0].round(2)
+        array([0.73, 0.09, 0.09, 0.09])
     """
     concatenation = Concatenation.of(code, noise, decoder)
     concatenation.code(0).group.refuse_to_list("the array of syndromes' matrices")
@@ -159,21 +204,17 @@ def collect_with_errors(
 def _collect_chunk(wanted: Wanted, count: int, chunk: Concatenation) -> list[Array]:
     def attempt(rows: IntArray, arithmetic: Arithmetic) -> tuple[list[Array], BoolArray]:
         part = chunk[rows]
-        rule = part.decoder.plan(part.codes_up_to(count), part.noise, arithmetic)
+        rule = part.decoder
+        if isinstance(rule, Search):  # it looks at all levels, and then its tables are followed
+            rule = rule.plan(part.codes_up_to(count), part.noise, arithmetic)
         levels = replace(part, decoder=rule).levels(count, arithmetic)
         return audited(wanted, progress(levels, "levels", count), count, rule)
 
     return resolve(attempt, len(chunk))
 
 
-def as_rule(decoder: AnyDecoder) -> Rule:
-    if isinstance(decoder, Decoder):
-        tables = [t.reshape(-1, t.shape[-1]) if decoder.shape else t for t in decoder.gate_indices]
-        return Fixed(decoder.codes, tables)
-    return decoder if isinstance(decoder, Rule) else named(decoder)
-
-
 def level_count(code: Codes, decoder: AnyDecoder, levels: int | None) -> int:
+    """The number of levels that was asked for, or that the list of codes or the decoder has."""
     limits = {"the list of codes": len(code)} if isinstance(code, list | tuple) else {}
     if isinstance(decoder, Decoder):
         limits["the decoder"] = decoder.levels

@@ -15,6 +15,7 @@ from ..decoders.greedy import Greedy
 from ..decoders.level import Level, audited
 from ..decoders.names import DECODERS, named
 from ..decoders.rule import Rule
+from ..decoders.search import Search
 from ..decoders.table import Decoder
 from ..engine.matrices import SyndromeMatrices, mean_of_sets
 from ..engine.precision import Arithmetic, resolve, warn
@@ -58,7 +59,11 @@ def robust_decoder(
 def greedy_rule(role: str, decoder: object) -> Greedy:
     """The decoder of that name, which must take the best gate level by level."""
     rules = {name: named(name) for name in DECODERS}
-    valid = {n: rule for n, rule in rules.items() if isinstance(rule, Greedy) and not rule.searches}
+    valid = {
+        n: rule
+        for n, rule in rules.items()
+        if isinstance(rule, Greedy) and not isinstance(rule, Search)
+    }
     if not isinstance(decoder, str) or decoder not in valid:
         raise unknown(role, decoder, valid)
     return valid[decoder]

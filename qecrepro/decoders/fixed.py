@@ -35,15 +35,17 @@ class Fixed(Rule):
     codes: Levels
     tables: list[IntArray]  # each (syndromes,) or (rows, syndromes)
 
-    def __post_init__(self) -> None:
-        self.levels = len(self.tables)
+    @property
+    def levels(self) -> int:
+        return len(self.tables)
 
     def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
         return self.tables[min(level, self.levels - 1)]
 
     def check(self, codes: Levels) -> None:
         for level in range(max(len(codes), self.levels)):
-            own, given = (each[min(level, len(each) - 1)] for each in (self.codes, codes))
+            own = self.codes[min(level, len(self.codes) - 1)]
+            given = codes[min(level, len(codes) - 1)]
             if own != given:
                 raise ValueError(
                     f"the decoder is for another code: at level {level + 1} it is for "

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._support.arrays import Array, BoolArray, IntArray
+from .._support.arrays import BoolArray, IntArray, quote
+from ..codes.gates import transversal_gates
 from ..codes.stabilizer import StabilizerCode
 from ..engine.matrices import SyndromeMatrices
-from ..engine.precision import Arithmetic
-from ..noise.batch import Batch
 
 Levels = Sequence[StabilizerCode]  # a code for each level, innermost first
 
@@ -16,32 +15,60 @@ Levels = Sequence[StabilizerCode]  # a code for each level, innermost first
 class Rule:
     """How a decoder picks the transversal gate that follows each symmetric recovery.
 
-    Only `choose` must be written. Levels count from 0. Thresholds come ten times faster for a
-    rule that sets `corrects_single_errors = True`, which allows the paper's test to stop early.
+    Write a subclass with a `choose`, and pass an instance wherever a decoder's name goes.
+    Thresholds come ten times faster if the class also sets `corrects_single_errors = True`, a
+    promise that lets the paper's test stop early.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> class BestOfIAndX(qr.Rule):
+        ...     def choose(self, level, matrices):
+        ...         return matrices.traces(matrices.gates[:2]).argmax(axis=0)
+        >>> qr.logical_channels("steane", "pauli:px=0.99", BestOfIAndX())
+        [<Channel with infidelity 0.00133605>]
     """
 
-    searches = False  # whether it takes long, and one noise at a time
-    levels = 0  # how many levels have a table of their own
-
     def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
-        """Step 3 of Fig. 2: a gate's index for each class or each syndrome, and maybe each row."""
-        raise NotImplementedError
+        """Step 3 of Fig. 2.
+
+        Args:
+            level: The level of concatenation, counted from 0.
+            matrices: The level's `.code`, and the `.ptms` of its syndromes after the symmetric
+                recovery, of shape (rows, groups, 4, 4). A row is one noise of an array. Syndromes
+                with equal matrices form a group: `.groups` counts them, and `.group_of` gives each
+                syndrome's. `.gates` has the PTMs of the code's gates, which start I, X, Y, Z.
+
+        Returns:
+            The index of a gate for each group, or for each syndrome. Where the choice depends on
+            the noise, the shape is (rows, groups) or (rows, syndromes).
+        """
+        raise NotImplementedError(f"{type(self).__name__} needs a method choose(level, matrices)")
 
     def check(self, codes: Levels) -> None:
-        """Refuse codes that it cannot decode."""
+        """Optional: refuse, before any work, codes that it cannot decode."""
 
     def tied(self, matrices: SyndromeMatrices) -> BoolArray:
-        """The classes whose choice more digits might change."""
+        """Optional: the groups whose choice more digits might change, to have those digits."""
         return np.zeros(1, dtype=bool)
 
-    def plan(self, codes: Levels, noise: Batch, arithmetic: Arithmetic) -> "Rule":
-        """The rule to follow for just these levels and this noise."""
-        return self
 
-    def rescues(self, codes: Levels, noise: Batch) -> bool:
-        """Whether a search corrects a single noise that `choose` does not."""
-        return False
-
-    def __getitem__(self, rows: Array | slice) -> "Rule":
-        """The rule for some rows of the noise."""
-        return self
+def checked_choice(rule: Rule, level: int, matrices: SyndromeMatrices) -> IntArray:
+    """What the rule chooses. A user's is checked, since NumPy would accept much that is wrong."""
+    choice = rule.choose(level, matrices)
+    if type(rule).__module__.startswith("qecrepro."):
+        return choice
+    gates = np.asarray(choice)
+    rows, groups = matrices.shape
+    syndromes, count = matrices.code.group.size, len(transversal_gates(matrices.code).names)
+    fits = gates.ndim and gates.shape[-1] in (groups, syndromes)
+    if not fits or gates.shape[:-1] not in ((), (1,), (rows,)):
+        raise ValueError(
+            f"{type(rule).__name__}.choose must give a gate for each of {groups} groups or "
+            f"{syndromes} syndromes, and may do so for each of {rows} rows; got shape {gates.shape}"
+        )
+    if gates.dtype.kind not in "iub" or gates.min() < 0 or gates.max() >= count:
+        raise ValueError(
+            f"{type(rule).__name__}.choose must give whole numbers from 0 to {count - 1}, for the "
+            f"gates of {matrices.code.name}; got {quote(np.unique(gates))}"
+        )
+    return gates.astype(np.intp)

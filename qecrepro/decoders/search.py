@@ -15,14 +15,12 @@ from ..noise import chi
 from ..noise.batch import Batch
 from .fixed import Fixed
 from .greedy import Greedy, best_gates, tie_tolerance
-from .rule import Levels, Rule
+from .rule import Levels
 from .stopping import is_corrected, is_hopeless
 
 
 class Search(Greedy):
     """It includes the greedy choices, so a threshold only searches where those fail."""
-
-    searches = True
 
     def check(self, codes: Levels) -> None:
         for code in codes:
@@ -36,7 +34,12 @@ class Search(Greedy):
         """For a single noise, each level's gate for each syndrome."""
         raise NotImplementedError
 
-    def plan(self, codes: Levels, noise: Batch, arithmetic: Arithmetic) -> Rule:
+    def rescues(self, codes: Levels, noise: Batch) -> bool:
+        """Whether the search corrects a single noise that the greedy choices do not."""
+        raise NotImplementedError
+
+    def plan(self, codes: Levels, noise: Batch, arithmetic: Arithmetic) -> Fixed:
+        """The tables to follow for just these levels, and for each row of this noise."""
         found = [self.tables(codes, noise[row], arithmetic) for row in slices(len(noise), 1)]
         return Fixed(codes, [np.stack(level) for level in zip(*found, strict=True)])
 

@@ -101,7 +101,7 @@ FLOAT64 = Arithmetic(53)
 # 1,280 bits resolve anything that float64 can hold. The last rung is for decoder tables, whose
 # rarest syndromes are far less likely than a logical error.
 LADDER = (FLOAT64, Arithmetic(256), Arithmetic(1280), Arithmetic(4096))
-_ROWS_IN_LONG_FLOATS = 64  # at a time, as each of their numbers is a Python object
+ROWS_IN_LONG_FLOATS = 64  # at a time, as each of their numbers is a Python object
 
 
 class Audit:
@@ -169,7 +169,7 @@ def resolve(
     for arithmetic in LADDER[1:]:
         doubtful = np.flatnonzero(doubt)
         with arithmetic.active():
-            for chunk in slices(len(doubtful), _ROWS_IN_LONG_FLOATS):
+            for chunk in slices(len(doubtful), ROWS_IN_LONG_FLOATS):
                 rows = doubtful[chunk]
                 better, doubt[rows] = attempt(rows, arithmetic)
                 for result, values in zip(results, better, strict=True):

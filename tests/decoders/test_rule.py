@@ -14,20 +14,44 @@ class AlwaysZ(rule.Rule):
         return np.full(matrices.groups, 3)
 
 
-def test_one_class_and_one_line_add_a_decoder(monkeypatch, run):
-    monkeypatch.setattr(rule, "AlwaysZ", AlwaysZ, raising=False)
-    monkeypatch.setitem(names.DECODERS, "always-z", "decoders.rule.AlwaysZ")
-    code, noise = qr.get_code("steane"), qr.rotation(0.1, (1, 2, 3))
+def test_a_rule_goes_where_a_name_does():
+    code, noise, always_z = qr.get_code("steane"), qr.rotation(0.1, (1, 2, 3)), AlwaysZ()
     expected = np.diag([1, -1, -1, 1]) @ plain.double_sum(code, noise.ptm).sum(axis=0)
-    assert_allclose(qr.logical_channels(code, noise, "always-z")[0].ptm, expected, atol=1e-12)
-    assert {row["logical_gate"] for row in qr.find_decoder(code, noise, "always-z").table()} == {
-        "Z"
-    }
+    assert_allclose(qr.logical_channels(code, noise, always_z)[0].ptm, expected, atol=1e-12)
+    assert {row["logical_gate"] for row in qr.find_decoder(code, noise, always_z).table()} == {"Z"}
     # The Z of one level cancels that of the next, so the channel alternates and has no limit.
-    assert qr.logical_channels(code, qr.depolarizing(0.01), "always-z", 4)[3].infidelity < 1e-9
-    assert not qr.is_correctable(code, qr.depolarizing(0.01), "always-z")
-    status, out, _ = run("analyze", "--noise", "depolarizing:p=0.01", "--decoder", "always-z")
-    assert (status, "always-z" in out) == (0, True)
+    assert qr.logical_channels(code, qr.depolarizing(0.01), always_z, 4)[3].infidelity < 1e-9
+    assert not qr.is_correctable(code, qr.depolarizing(0.01), always_z)
+
+
+class Gives(qr.Rule):
+    def __init__(self, choice):
+        self.choice = choice
+
+    def choose(self, level, matrices):
+        return self.choice
+
+
+def test_a_plain_list_of_gates_will_do():
+    noise = qr.depolarizing([0.01, 0.02])
+    found = qr.logical_channels("five-qubit", noise, Gives([0] * 16))[0]
+    assert_allclose(found.ptm, qr.logical_channels("five-qubit", noise, "symmetric")[0].ptm)
+
+
+@pytest.mark.parametrize(
+    ("decoder", "message"),
+    [
+        (Gives([0, 0, 0]), "4 groups or 16 syndromes"),
+        (Gives(None), r"shape \(\)"),
+        (Gives([0, 0, 0, -1]), "from 0 to 11"),
+        (Gives([0, 0, 0, 12]), "from 0 to 11"),
+        (Gives([0.5] * 4), "whole numbers"),
+        (AlwaysZ, r"AlwaysZ\(\)"),
+    ],
+)
+def test_a_faulty_rule_is_refused(decoder, message):
+    with pytest.raises(ValueError, match=message):
+        qr.logical_channels("five-qubit", qr.depolarizing(0.01), decoder)
 
 
 @pytest.mark.parametrize("name", names.DECODERS)

@@ -14,12 +14,13 @@ from ..._support.progress import progress
 from ..._support.workers import spread
 from ...codes.built_in import Codes
 from ...concatenation import Concatenation
+from ...correctable import is_correctable
 from ...decoders.greedy import Greedy
 from ...decoders.stopping import NEVER, safe_infidelity
 from ...noise.forms import Noise
 from ...noise.models import depolarizing
 from ...tables import html
-from ...thresholds import Threshold, is_correctable, scan_steps, threshold
+from ...thresholds import Threshold, scan_steps, threshold
 from .blocks import soft_levels
 from .decoding import POPULATIONS, checked, mean_and_error, shaped
 from .exact import exact_level
