@@ -6,7 +6,10 @@ the depolarizing noise of the Steane code's first level. Their weights do not ma
 1. Even Z strings with the same syndrome differ by a stabilizer, so one table corrects them all.
 2. That table fails only if some qubit also depolarizes. The optimized table is at least as good,
    so level 1 fails with probability at most ε = 1 − (1 − p)^7.
-3. A later level fails only if two of its seven blocks do, so it maps ε to at most 21 ε².
+3. Each block now carries independent Pauli noise: under Pauli noise no other gate beats the best
+   Pauli, and ties go to a Pauli. At the next level the table of lightest errors fails only if two
+   of the seven blocks do, and the optimized table is again at least as good. So each later level
+   maps ε to at most 21 ε².
 4. So the error vanishes if ε < 1/21, whatever q is.
 """
 

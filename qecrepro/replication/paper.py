@@ -4,13 +4,14 @@ import tomllib
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from functools import cache
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import FloatArray, unknown
+from ..arrays import FloatArray, quote, unknown
 from ..decoders.names import named
 from ..decoders.symmetric import Symmetric
 from ..tables import markdown
@@ -25,7 +26,10 @@ def is_truth(outcome: Outcome) -> bool:
 
 
 def shown(outcome: Outcome) -> str:
-    return ("Yes" if outcome else "No") if is_truth(outcome) else f"{outcome:.4g}"
+    if is_truth(outcome):
+        return "Yes" if outcome else "No"
+    # Thresholds are known to 0.0001, so a small one has only three digits.
+    return f"{outcome:.4f}" if 0.001 <= abs(outcome) < 0.1 else f"{outcome:.4g}"
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Claim:
     method: str = ""
     witness: dict[str, Any] = field(default_factory=dict)
     textbook: bool = False
+    explained: list[float] = field(default_factory=list)
 
     @property
     def value(self) -> float:
@@ -125,13 +130,37 @@ def solid_angle_weights(phi: ArrayLike, gamma: ArrayLike) -> FloatArray:
     return areas / areas.sum()
 
 
+def _single(name: str, outcome: Any) -> Outcome:
+    """The outcome as one real number or truth."""
+    if isinstance(outcome, np.ndarray) and outcome.ndim == 0:
+        outcome = outcome.item()
+    if isinstance(outcome, bool | np.bool_):
+        return bool(outcome)
+    if isinstance(outcome, Real):
+        return float(outcome)
+    raise ValueError(f"claim {name} needs one real number, or True or False; got {quote(outcome)}")
+
+
+def _is_explained(claim: Claim, outcome: Outcome) -> bool:
+    """Whether the report's finding covers this outcome, to the digits that the report prints."""
+    if is_truth(outcome):
+        return True
+    return bool(claim.explained) and (
+        min(claim.explained) <= float(shown(outcome)) <= max(claim.explained)
+    )
+
+
 def _judgement(claim: Claim, outcome: Outcome) -> str:
     """Judge this outcome. The report's verdict only adds what other choices or an erratum give."""
     if is_truth(outcome) == claim.is_number:
         return f"not judged: this claim needs {'a number' if claim.is_number else 'True or False'}"
+    if not np.isfinite(outcome):
+        return "not judged: this is not a finite number"
     if claim.agrees(outcome):
         remarks = {"choice-dependent": ", though not under every choice in the report"}
         return "agrees" + remarks.get(claim.verdict, "")
+    if not _is_explained(claim, outcome):
+        return "**does not agree**"
     remarks = {
         "choice-dependent": "; the report has a choice under which the claim holds",
         "misprint": "; the report lists an erratum",
@@ -147,10 +176,10 @@ def compare(computed: dict[str, Outcome]) -> Any:
         text = "These are not the settings of the report, so nothing is compared."
         return Markdown(text)  # type: ignore[no-untyped-call]
     rows = []
-    for name, outcome in computed.items():
+    for name, given in computed.items():
         if name not in claims():
             raise unknown("claim", name, claims())
-        claim = claims()[name]
+        claim, outcome = claims()[name], _single(name, given)
         rows.append(
             {
                 "Place": claim.location,

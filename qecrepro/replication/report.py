@@ -23,19 +23,20 @@ _RULES = """\
 | Verdict | Meaning |
 | --- | --- |
 | reproduced | It holds as printed, under each choice that we tried. |
-| misprint | It holds after the correction in the errata. |
+| misprint | It holds after the correction in the errata, which list these claims. |
 | choice-dependent | It holds under a choice that the paper leaves open, and not under another. If it fails under ours, the row names a witness. |
 | not-reproduced | We find otherwise, and give the value or a counterexample. |
 
-- **Tolerance.** Our number equals the paper's if it rounds to it, or truncates to its two or more
-  digits. "At most" allows for rounding only. We take "about" as within 10%, and "almost" as up to
-  10% below. Where one decoder is said to beat another in every case, a tie counts against the claim.
-- **Our own choices** of mesh, range or statistic stand in italics. The *axis mesh* is 33 × 33 in φ
-  and γ, and 9 × 9 under the other tie rules. Shares and medians of axes are by solid angle; the
-  mesh leaves a share uncertain by a point or two.
+- **Tolerance.** Thresholds are known to 0.0001, so we print four decimals, the last uncertain by
+  one. Our number equals the paper's if it rounds to it, or truncates to its two or more digits.
+  "At most" allows for rounding only, "about" for 10%, and "almost" for 10% below. Where one
+  decoder is said to beat another in every case, a tie counts against the claim.
+- **Our own choices** stand in italics or in the numbered notes. The *axis mesh* is 33 × 33 in φ
+  and γ, and 9 × 9 for thresholds under the other tie rules. Shares and medians of axes are by
+  solid angle, and uncertain by a point or two.
 - **Choices tried** are [36 rules](../qecrepro/replication/choices.py) for picking among equally
-  light errors or, for Fig. 9, ten seeds. A bracket counts those that agree, and gives the range
-  over all. X-Shor takes the Hadamard image of Z-Shor's table.
+  light errors or, for Fig. 9, ten seeds. A bracket gives the range over them, and counts those
+  that agree unless all do. X-Shor takes the Hadamard image of Z-Shor's table.
 - Equations are numbered as in the paper's source. `qecrepro verify ID` reruns one row, with
   [these functions](../qecrepro/replication/measurements)."""  # noqa: E501
 
@@ -52,9 +53,9 @@ def _count_verdicts(records: Rows) -> str:
 
 
 def _summary(records: Rows) -> list[dict[str, str]]:
-    """A row for each caption and each statement of the abstract, from the computed verdicts."""
+    """A row for each caption and one for the abstract, from the computed verdicts."""
     verdicts = {record["id"]: record["verdict"] for record in records}
-    kinds = {name: finding["kind"] for finding in _PROSE["findings"] for name in finding["claims"]}
+    finding_of = {name: finding for finding in _PROSE["findings"] for name in finding["claims"]}
     rows = [
         (
             f"Caption of {figure}",
@@ -63,11 +64,19 @@ def _summary(records: Rows) -> list[dict[str, str]]:
         )
         for figure, subject in _PROSE["figures"].items()
     ]
-    rows += [("Abstract", subject, ids) for subject, ids in _PROSE["abstract"].items()]
+    abstract = _PROSE["abstract"]
+    ids = [name for names in abstract.values() for name in names]
+    rows.insert(0, ("Abstract", f"Its {len(abstract)} statements", ids))
 
     def outcome(ids: list[str]) -> str:
-        found = {kinds.get(name, "difference") for name in ids if verdicts[name] != "reproduced"}
-        return next((words for kind, (*_, words) in _KINDS.items() if kind in found), "holds")
+        unlisted = {"kind": "difference"}
+        found = [finding_of.get(name, unlisted) for name in ids if verdicts[name] != "reproduced"]
+        kinds = {finding["kind"] for finding in found}
+        words = next((words for kind, (*_, words) in _KINDS.items() if kind in kinds), "holds")
+        choices = dict.fromkeys(f["title"].lower() for f in found if f["kind"] == "choice")
+        if choices and "difference" not in kinds:
+            return f"{words}; a part depends on {' and '.join(choices)}"
+        return words
 
     return [{"Place": p, "Subject": subject, "Outcome": outcome(ids)} for p, subject, ids in rows]
 
@@ -76,10 +85,13 @@ def _here(record: Mapping[str, Any]) -> str:
     text = shown(record["computed"])
     if record["evidence"]:
         text += f": {record['evidence']}"
-    if tried := record["choices_tried"]:
-        ends = dict.fromkeys(f"{end:.4g}" for end in record["range"] or ())
-        span = f"; {' to '.join(ends)}" if len(ends) > 1 else ""
-        text += f" ({record['choices_agreeing'] or 'none'} of {tried} choices{span})"
+    tried, agreeing = record["choices_tried"], record["choices_agreeing"]
+    bracket = [f"{agreeing or 'none'} of {tried} choices"] if agreeing < tried else []
+    ends = dict.fromkeys(shown(end) for end in record["range"] or ())
+    if len(ends) > 1:
+        bracket.append(" to ".join(ends))
+    if bracket:
+        text += f" ({'; '.join(bracket)})"
     if record["witness"] in (None, str(OURS)):
         return f"{text}."
     source = "Witness" if record["choices_agreeing"] else "A search found a table that agrees"
@@ -102,20 +114,29 @@ def as_text(records: Rows, *, whole: bool) -> str:
 
 def _table(records: Rows) -> str:
     findings = " ".join(finding["text"] for finding in _PROSE["findings"])
+    uses = Counter(r["method"] for r in records if r["method"])
+    repeated = [method for method, count in uses.items() if count > 1]
 
     def row(r: Mapping[str, Any]) -> dict[str, str]:
         method, holds = f" *{r['method']}*" * bool(r["method"]), r["verdict"] == "reproduced"
+        if r["method"] in repeated:
+            method = f" *Note {repeated.index(r['method']) + 1}.*"
         if f"{{{r['id']}[evidence]}}" in findings:
             r = {**r, "evidence": "see above"}
         return {
-            "Place": r["location"].replace(" ", "&nbsp;"),
+            "Place": r["location"].replace(" ", "\N{NO-BREAK SPACE}"),
             "Claim": f"{r['statement']}.{method}<br>`{r['id']}`",
             "Paper": r["paper"],
             "Here": f"{_here(r)} {r['note'] * holds}".strip(),
             "Verdict": r["verdict"] if holds else f"**{r['verdict']}**",
         }
 
-    return markdown([row(record) for record in records])
+    notes = "\n".join(f"{number}. {method}" for number, method in enumerate(repeated, 1))
+    return f"{markdown([row(record) for record in records])}\n\nNotes:\n\n{notes}"
+
+
+def _ids(records: Rows) -> str:
+    return ", ".join(f"`{record['id']}`" for record in records)
 
 
 def as_markdown(records: Rows) -> str:
@@ -128,14 +149,17 @@ def as_markdown(records: Rows) -> str:
         _PROSE["scope"],
         f"We found {count_findings()}.",
     ]
+    misprints = []
     for kind, (heading, *_) in _KINDS.items():
-        items = [
-            f"- **{finding['title']}.** {finding['text'].format_map(by_id)}"
-            for finding in _PROSE["findings"]
-            if finding["kind"] == kind
-        ]
+        items = []
+        for finding in (finding for finding in _PROSE["findings"] if finding["kind"] == kind):
+            item = f"- **{finding['title']}.** {finding['text'].format_map(by_id)}"
+            own = [by_id[c] for c in finding["claims"] if by_id[c]["verdict"] == "misprint"]
+            misprints += own
+            items.append(f"{item} ({_ids(own)})" if own else item)
         parts += [f"## {heading}", "\n".join(items)]
-    own = [record for record in records if not claims()[record["id"]].textbook]
-    parts += ["## Every claim", f"{_count_verdicts(records)}.", _RULES, _table(own)]
-    parts += ["### Textbook facts", _table([record for record in records if record not in own])]
+    textbook = [r for r in records if claims()[r["id"]].textbook and r["verdict"] == "reproduced"]
+    rest = [record for record in records if record not in misprints + textbook]
+    parts += ["## Every claim", f"{_count_verdicts(records)}.", _RULES, _table(rest)]
+    parts += [f"These textbook facts are reproduced too: {_ids(textbook)}."]
     return "\n\n".join(parts) + "\n"

@@ -40,6 +40,12 @@ def test_verdicts_report_and_readme_are_current(run):
     assert all(bool(r["witness"]) == (r["verdict"] == "choice-dependent") for r in records)
     assert all(claims()[r["id"]].is_number != isinstance(r["computed"], bool) for r in records)
 
+    assert all(f"`{name}`" in report.as_markdown(records) for name in claims())
+    for r in records:
+        if r["tolerance"] and r["verdict"] in ("misprint", "choice-dependent"):
+            ends = [float(shown(end)) for end in r["range"] or [r["computed"]]]
+            assert claims()[r["id"]].explained == ends
+
     in_notebooks = {}
     for path in (ROOT / "notebooks").glob("*.ipynb"):
         outputs = [o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", [])]
@@ -143,6 +149,11 @@ def test_each_wording_reaches_as_far_as_its_meaning(relation, printed, inside, o
         ("steane-first-maximizer", 0.1016, "0.1016", r"\*\*does not agree\*\*; .* a choice .*"),
         ("steane-first-maximizer", 0.1032, "0.1032", "agrees, though not under every choice.*"),
         ("caption-shor-threshold", 0.3693, "0.3693", r"\*\*does not agree\*\*; .* erratum"),
+        ("caption-shor-threshold", 99, "99", r"\*\*does not agree\*\*"),
+        ("steane-first-maximizer", 99, "99", r"\*\*does not agree\*\*"),
+        ("orders-of-magnitude", np.inf, "inf", "not judged: .* finite number"),
+        ("damping-gain", np.nan, "nan", "not judged: .* finite number"),
+        ("damping-gain", np.array(2.14), "2.14", "agrees"),
         ("damping-gain", True, "Yes", "not judged: .* a number"),
         ("twirl-lowers-threshold", 0.7, "0.7", "not judged: .* True or False"),
     ],
@@ -157,6 +168,16 @@ def test_a_notebooks_table_judges_what_it_is_given(name, outcome, here, judgemen
 def test_a_notebooks_table_refuses_an_unknown_claim():
     with pytest.raises(ValueError, match="did you mean damping-gain"):
         compare({"damping-gian": 2.14})
+
+
+@pytest.mark.parametrize("outcome", [None, "2.14", [2.14], np.array([True, False]), 2j])
+def test_a_notebooks_table_refuses_what_is_not_one_value(outcome):
+    with pytest.raises(ValueError, match="claim damping-gain needs one real number"):
+        compare({"damping-gain": outcome})
+
+
+def test_crossings_lie_between_the_points_of_a_mesh():
+    assert_allclose(sweeps.crossings(np.cos, np.arange(6.0)), [np.pi / 2, 3 * np.pi / 2], atol=1e-4)
 
 
 def test_weights_give_the_solid_angle_of_a_cap():

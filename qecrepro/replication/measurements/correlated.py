@@ -13,7 +13,7 @@ from ..bound import safe_depolarizing_strength
 from ..choices import OURS, TIE_RULES, Choice, lightest_errors
 from ..paper import value
 from ..verdicts import Result, measures, measures_under
-from .sweeps import DECODERS, listed
+from .sweeps import DECODERS, crossings, listed
 
 STEANE = qr.get_code("steane")
 
@@ -80,9 +80,9 @@ def depolarizing_threshold(choice: Choice) -> Result:
     every, printed = _every_first_level(), value("depolarizing-threshold")
     nearest = every[every < printed].max(), every[every >= printed].min()
     evidence = (
-        f"the nearest of the {len(every)} possible first levels give {listed(nearest, '.5f')}"
+        f"the nearest of the {len(every)} possible first levels give {listed(nearest, '.4f')}"
     )
-    return Result(found, f"{evidence}, and the CSS decoder gives {_depolarizing('css'):.5f}")
+    return Result(found, f"{evidence}, and the CSS decoder gives {_depolarizing('css'):.4f}")
 
 
 def _becomes_css(choice: Choice) -> Result:
@@ -129,12 +129,14 @@ def correlated_always_better(choice: Choice) -> Result:
     return Result(least > 0, f"by {least:.4f} or more")
 
 
+def _third_minus_first(decoder: str, q: Any) -> FloatArray:
+    first, _, third = qr.logical_channels("steane", qr.correlated_dephasing(0.003, q), decoder, 3)
+    return np.asarray(third.infidelity - first.infidelity)
+
+
 @measures
 def correlated_levels_cross() -> Result:
     q = np.arange(200) / 200
-    noise, crossings = qr.correlated_dephasing(0.003, q), []
-    for decoder in DECODERS:
-        first, _, third = qr.logical_channels("steane", noise, decoder, 3)
-        crossings.append(q[third.infidelity > first.infidelity][:1].tolist())
-    found = [f"cross at q = {c[0]:.3f}" if c else "do not cross" for c in crossings]
-    return Result(all(crossings), f"the symmetric curves {found[0]}, and the optimized {found[1]}")
+    meetings = [crossings(partial(_third_minus_first, decoder), q) for decoder in DECODERS]
+    found = [f"cross at q = {c[0]:.4f}" if c else "do not cross" for c in meetings]
+    return Result(all(meetings), f"the symmetric curves {found[0]}, and the optimized {found[1]}")

@@ -117,7 +117,7 @@ def five_qubit_best_for_damping(choice: Choice) -> Result:
     share = 1 - beaten.any(axis=0).sum(axis=-1) / (five > 0).sum(axis=-1)
     middle = beaten[2, 1].any() and not beaten[2, 1, [0, -1]].any()
     wins = [
-        f"{d} {name(code)} by up to {(curve - five[j]).max():.4f} at p = "
+        f"{d} {name(code)} by up to {(curve - five[j]).max():.4f} at sampled p = "
         + " to ".join(f"{end:g}" for end in np.unique(p[[0, -1]]))
         for (i, code), (j, d) in product(enumerate(CODES[1:]), enumerate(DECODERS))
         if len(p := P[(curve := others[i][j]) > five[j]])
@@ -171,7 +171,9 @@ def _coincide(code: str, symmetric: Any, optimized: Any) -> FloatArray:
 def decoders_coincide(choice: Choice) -> Result:
     five, *others = (_coincide(c, *(choice.decoder(c, d) for d in DECODERS)) for c in CODES)
     largest = [p.max(initial=-1) for p in (five, *others)]
-    evidence = f"for five-qubit, Steane, Z-Shor and X-Shor, up to p = {listed(largest, 'g')}"
+    evidence = (
+        f"for five-qubit, Steane, Z-Shor and X-Shor, up to the sampled p = {listed(largest, 'g')}"
+    )
     return Result(len(five) > 0 and all(p.tolist() == [0] for p in others), evidence)
 
 

@@ -152,7 +152,8 @@ def threshold_search() -> Result:
             while qr.is_correctable(code, noise(p + step)):
                 p += step
         gaps.append(qr.threshold(code, noise).value - p)
-    return Result(0 < min(gaps) <= max(gaps) < 1e-4, f"it ends at most {max(gaps):.5f} below ours")
+    close = 0 < min(gaps) <= max(gaps) < 1e-4
+    return Result(close, "it ends within one last step of ours" if close else "")
 
 
 @measures
@@ -308,5 +309,7 @@ def steane_tie() -> Result:
 def correctable_set_has_gaps() -> Result:
     theta = np.linspace(0, np.pi / 4, 201)
     failing = ~qr.is_correctable(STEANE, qr.rotation(theta, "x"))
-    evidence = f"Steane about x fails from {theta[failing].min():.2f} to {theta[failing].max():.2f}"
+    start = qr.threshold(STEANE, partial(qr.rotation, axis="x")).value
+    end = np.pi / 4 - qr.threshold(STEANE, lambda back: qr.rotation(np.pi / 4 - back, "x")).value
+    evidence = f"Steane about x fails from {start:.3f} to {end:.3f}"
     return Result(not failing[0] and not failing[-1], evidence)

@@ -1,6 +1,6 @@
 """Fig. 6, and what the abstract and Section VI say of it."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import qecrepro as qr
 from ...arrays import FloatArray
 from ..choices import OURS, TIE_RULES, Choice
 from ..verdicts import Result, measures, measures_under
-from .sweeps import DECODERS, angle, listed
+from .sweeps import DECODERS, angle, crossings, listed
 
 CODES = ("five-qubit", "steane", "shor-z")
 THETA = (np.arange(40) + 0.5) * np.pi / 80
@@ -44,13 +44,13 @@ def five_qubit_x_threshold() -> Result:
 @measures
 def caption_shor_threshold() -> Result:
     steane = angle("steane", "x")
-    return Result(angle("shor-z", "x"), f"Steane has {steane:.5f}", corrected=steane)
+    return Result(angle("shor-z", "x"), f"Steane has {steane:.4f}", corrected=steane)
 
 
 @measures
 def caption_steane_threshold() -> Result:
     shor = angle("shor-z", "x")
-    return Result(angle("steane", "x"), f"Z-Shor has {shor:.5f}", corrected=shor)
+    return Result(angle("steane", "x"), f"Z-Shor has {shor:.4f}", corrected=shor)
 
 
 @measures
@@ -61,7 +61,7 @@ def levels_cross_at_threshold() -> Result:
         theta = np.minimum(angle(code, "x") + steps, np.pi / 4)
         first, _, third = qr.logical_channels(code, qr.rotation(theta, "x"), levels=3)
         gaps.append(abs(steps[np.argmax(third.infidelity > first.infidelity * (1 - 1e-9))]))
-    return Result(max(gaps) <= 2e-4, f"they meet within {max(gaps):.5f} of it")
+    return Result(max(gaps) <= 2e-4, f"they meet within {max(gaps):.4f} of it")
 
 
 @measures
@@ -117,15 +117,26 @@ def orders_of_magnitude() -> Result:
     return Result(max(orders), f"{large} of the {len(orders)} cases gain over three orders")
 
 
+def _excess_about_y(decoder: str, theta: Any) -> FloatArray:
+    """By how much surface-17's infidelity about y exceeds that about the best other axis."""
+    y, *others = (
+        qr.logical_channels("surface-17", qr.rotation(theta, axis), decoder)[0].infidelity
+        for axis in SURFACE_AXES
+    )
+    return np.asarray(y - np.min(others, axis=0))
+
+
 @measures_under(TIE_RULES)
 def surface_best_about_y(choice: Choice) -> Result:
+    losing = [d for d in DECODERS if curves("surface-17", d, choice).argmin(axis=0).any()]
+    if choice != OURS or not losing:
+        return Result(not losing)
     losses = []
-    for decoder in DECODERS:
-        lost = THETA[curves("surface-17", decoder, choice).argmin(axis=0) != 0]
-        if len(lost):
-            end = "π/2" if lost[-1] == THETA[-1] else f"{lost[-1]:.2f}"
-            losses.append(f"from θ = {lost[0]:.2f} to {end} with the {decoder} decoder")
-    return Result(not losses, f"another axis is lower {', and '.join(losses)}" if losses else "")
+    for decoder in losing:
+        ends = [f"{theta:.2f}" for theta in crossings(partial(_excess_about_y, decoder), THETA)]
+        spans = [" to ".join(pair) for pair in zip(ends[::2], [*ends[1::2], "π/2"], strict=False)]
+        losses.append(f"from θ = {listed(spans, 's')} with the {decoder} decoder")
+    return Result(False, f"another axis is lower {', and '.join(losses)}")
 
 
 @cache

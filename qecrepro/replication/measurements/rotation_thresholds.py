@@ -1,7 +1,9 @@
 """Fig. 5, and what Sections I and VI say of it."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +13,11 @@ import qecrepro as qr
 from ...arrays import FloatArray
 from ..choices import OURS, TIE_RULES, Choice
 from ..verdicts import Result, measures, measures_under
-from .sweeps import DECODERS, axes, axis_text, direction, listed, median, mesh, name, share
+from .sweeps import DECODERS, angle, axes, axis_text, direction, listed, median, mesh, name, share
 
 CODES = ("five-qubit", "steane", "shor-z")
 COMPARED_AT = (0.1, 0.2)
+NEAR_Y = np.radians(30)  # our reading of "near the y axis"
 
 
 def _failing(code: str, axis: ArrayLike | str) -> FloatArray:
@@ -48,8 +51,8 @@ def five_qubit_x_failures() -> Result:
 def steane_pauli_axes() -> Result:
     failing = np.concatenate([_failing("steane", axis) for axis in "xyz"])
     quarter, eighth = ((np.round(failing * parts) % 2 == 1).all() for parts in (4, 8))
-    reach = np.pi * np.abs(failing % (1 / 4) - 1 / 8).max()
-    return Result(quarter, f"it fails within {reach:.2f} of the odd multiples of π/8", eighth)
+    reach = np.pi / 8 - min(angle("steane", axis) for axis in "xyz")
+    return Result(quarter, f"it fails within {reach:.3f} of the odd multiples of π/8", eighth)
 
 
 @measures_under(TIE_RULES)
@@ -127,21 +130,31 @@ def five_qubit_best_for_rotations(choice: Choice) -> Result:
     return Result(lead.max() <= 0, evidence)
 
 
-def _steane_error_is_lower(theta: float, rule: Choice) -> float:
-    noise = qr.rotation(theta, axes(rule))
+@cache
+def _steane_error_is_lower(theta: float, decoders: tuple[Any, ...]) -> FloatArray:
+    """About each axis of the fine mesh: a share near one half needs it under every tie rule."""
     steane, shor = (
-        qr.logical_channels(code, noise, rule.decoder(code))[0].infidelity for code in CODES[1:]
+        qr.logical_channels(code, qr.rotation(theta, axes()), decoder)[0].infidelity
+        for code, decoder in zip(CODES[1:], decoders, strict=True)
     )
-    return share(steane < shor, rule)
+    return np.asarray(steane < shor)
+
+
+def _share_away_from_y(holds: ArrayLike, rule: Choice = OURS) -> float:
+    away = np.abs(axes(rule)[:, 1]) < np.cos(NEAR_Y)
+    return share(away & np.asarray(holds), rule) / share(away, rule)
 
 
 @measures_under([replace(rule, compared_at=t) for rule, t in product(TIE_RULES, COMPARED_AT)])
 def steane_beats_shor_away_from_y(choice: Choice) -> Result:
     rule = replace(choice, compared_at=OURS.compared_at)
-    higher = share(mesh("steane", choice=rule) > mesh("shor-z", choice=rule), rule)
-    holds = min(higher, _steane_error_is_lower(choice.compared_at, rule)) > 0.5
+    decoders = tuple(rule.decoder(code) for code in CODES[1:])
+    higher = mesh("steane", choice=rule) > mesh("shor-z", choice=rule)
+    lower = _steane_error_is_lower(choice.compared_at, decoders)
+    holds = min(_share_away_from_y(higher, rule), _share_away_from_y(lower)) > 0.5
     if choice != OURS:
         return Result(holds)
-    lower = [f"{_steane_error_is_lower(theta, rule):.0%} at θ = {theta}" for theta in COMPARED_AT]
-    evidence = f"by solid angle its threshold is higher for {higher:.0%} of the axes"
-    return Result(holds, f"{evidence}, and its error lower for {listed(lower, 's')}")
+    wins = [higher, *(_steane_error_is_lower(theta, decoders) for theta in COMPARED_AT)]
+    away, everywhere = (listed(map(of, wins), ".0%") for of in (_share_away_from_y, share))
+    evidence = f"it wins in threshold and in the two errors for {away} of these axes"
+    return Result(holds, f"{evidence}, and for {everywhere} of all axes")

@@ -1,11 +1,12 @@
 """What several sections share: meshes of axes, and sweeps that are computed once."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 import qecrepro as qr
 
@@ -37,6 +38,12 @@ def axis_text(axis: FloatArray) -> str:
 
 def angle(code: str, axis: ArrayLike | str, decoder: Any = "optimized") -> Any:
     return qr.threshold(code, partial(qr.rotation, axis=axis), decoder, upper=np.pi / 2).value
+
+
+def crossings(function: Callable[[Any], Any], points: FloatArray) -> list[float]:
+    """Where the function changes sign, solved for between neighbouring points."""
+    changes = np.flatnonzero(np.diff(function(points) > 0))
+    return [brentq(function, points[i], points[i + 1], xtol=1e-5) for i in changes]
 
 
 def _size(choice: Choice) -> int:

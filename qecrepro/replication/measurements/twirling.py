@@ -13,7 +13,7 @@ from ...symbolic import equal
 from ..choices import OURS, TIE_RULES, Choice
 from ..formulas import generic_ptm, twirl
 from ..verdicts import Result, measures, measures_under
-from .sweeps import angle, axes, axis_text, direction, mesh, share
+from .sweeps import angle, axes, axis_text, crossings, direction, mesh, share
 
 AXES = direction(np.linspace(0, np.pi, 181), np.pi / 4)
 
@@ -83,18 +83,24 @@ def twirl_lowers_threshold_for_clifford_codes() -> Result:
     return Result(lower.all() and (twirled < bare).all(), evidence)
 
 
-@measures
-def twirl_raises_error_rates() -> Result:
-    theta = np.arange(5, 31) / 100
+def _bare_over_twirled(theta: Any) -> FloatArray:
+    """The ratio of Steane's infidelities about z, at levels 1 to 3."""
     noise = qr.rotation(theta, "z")
     bare, twirled = (
         np.array([level.infidelity for level in qr.logical_channels("steane", each, levels=3)])
         for each in (noise, qr.twirl(noise))
     )
-    ratio = bare / twirled
+    return bare / twirled
+
+
+@measures
+def twirl_raises_error_rates() -> Result:
+    theta = np.arange(5, 31) / 100
+    ratio = _bare_over_twirled(theta)
+    start = crossings(lambda t: _bare_over_twirled(t).max(axis=0) - 1, theta)[0]
     evidence = (
         f"for Steane about z at θ = {theta[0]}, twirling lowers the error {ratio[0, 0]:.0f} times "
         f"at level 1 and {ratio[2, 0]:.0f} times at level 3; it raises it at each level only from "
-        f"θ = {theta[(ratio < 1).all(axis=0)][0]}"
+        f"θ = {start:.3f}"
     )
     return Result((ratio < 1).all(), evidence)
