@@ -29,7 +29,7 @@ def shown(outcome: Outcome) -> str:
     if is_truth(outcome):
         return "Yes" if outcome else "No"
     # Thresholds are known to 0.0001, so a small one has only three digits.
-    return f"{outcome:.4f}" if 0.001 <= abs(outcome) < 0.1 else f"{outcome:.4g}"
+    return f"{outcome:.4f}" if 0.001 <= abs(float(outcome)) < 0.1 else f"{outcome:.4g}"
 
 
 @dataclass(frozen=True)
