@@ -15,11 +15,10 @@ from ..limits import MAX_LISTED_QUBITS, MAX_QUBITS_IN_LONG_FLOATS
 from ..noise import chi
 from ..noise.batch import Batch
 from .halves import by_halves
-from .labels import by_labels
+from .labels import KrausMatrices, PauliMatrices, by_labels
 from .matrices import ProcessMatrices, SyndromeMatrices
 from .polynomial import compiled
 from .precision import FLOAT64, Arithmetic, large_trace_error
-from .weights import KrausMatrices, PauliMatrices
 
 
 def syndrome_matrices(

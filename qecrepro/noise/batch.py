@@ -11,9 +11,8 @@ from .._support.arrays import Array, ComplexArray, FloatArray
 from ..codes.stabilizer import StabilizerCode
 from .channel import Channel
 from .forms import Noise, as_noise
-from .kraus import Kraus
+from .kraus import Kraus, padded
 from .models import CorrelatedNoise
-from .rounded import padded
 
 
 @dataclass(frozen=True)

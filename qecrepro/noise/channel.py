@@ -20,11 +20,17 @@ from .._support.arrays import (
 from ..codes.paulis import LETTERS
 from ..tables import html
 from . import chi, foreign
-from .diamond import diamond_distance
-from .kraus import Kraus
-from .physical import MAX_PTM_DISTANCE, SILENT, is_unphysical, physical_kraus, physical_ptm
-from .representations import REPRESENTATIONS, refuse_other_representations
-from .rounded import EPSILON, Rounded, padded
+from .chi import diamond_distance
+from .kraus import EPSILON, Kraus, Rounded, padded
+from .representations import (
+    MAX_PTM_DISTANCE,
+    REPRESENTATIONS,
+    SILENT,
+    is_unphysical,
+    physical_kraus,
+    physical_ptm,
+    refuse_other_representations,
+)
 
 _SIX_DIGITS = 1e-6
 

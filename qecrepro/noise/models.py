@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._support.arrays import Array, FloatArray, quote, real_array, whole_number
 from .channel import Channel, from_operators
-from .kraus import Kraus, without_empty
-from .rounded import NOTHING, Rounded
+from .kraus import NOTHING, Kraus, Rounded, without_empty
 
 _MANY_TURNS = 1e3  # a larger angle is taken as it stands, however coarse its last digit
 

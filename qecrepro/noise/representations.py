@@ -1,13 +1,13 @@
-"""The other 4 x 4 matrices that stand for a channel, and how to tell them from a PTM."""
+"""Check a given matrix: which representation of a channel it is, and whether it is physical."""
 
 import warnings
 from collections.abc import Callable
 
 import numpy as np
 
-from .._support.arrays import ComplexArray, FloatArray
+from .._support.arrays import BoolArray, ComplexArray, FloatArray
 from ..codes.paulis import MATRICES
-from .physical import MAX_PTM_DISTANCE, SILENT, distance_to_physical
+from . import chi
 
 _ROWS = MATRICES.reshape(4, 4)
 _COLUMNS = MATRICES.swapaxes(1, 2).reshape(4, 4)
@@ -77,3 +77,105 @@ def refuse_other_representations(matrices: ComplexArray) -> None:
         if misfits[name] < 0.6 * as_ptm or as_ptm > MAX_PTM_DISTANCE:
             raise ValueError(message)
         warnings.warn(message, stacklevel=3)
+
+
+ROUNDING = 1e-13  # anything smaller needs no repair
+SILENT = 1e-9  # anything smaller is repaired without a warning
+MAX_PTM_DISTANCE = 0.08  # Frobenius norm; covers errors of about 0.02 in every entry
+MAX_KRAUS_DEFECT = 0.005  # covers entries rounded to three decimals
+_FIRST_ROW = np.array([1.0, 0, 0, 0])
+
+
+def is_unphysical(ptm: FloatArray) -> BoolArray:
+    return np.maximum(_trace_defect(ptm), -_least_eigenvalue(ptm)) > ROUNDING
+
+
+def distance_to_physical(ptm: FloatArray) -> float:
+    return float(_project(ptm[None])[1][0])
+
+
+def physical_ptm(ptm: FloatArray) -> FloatArray:
+    """The nearest completely positive, trace-preserving PTMs to a stack of matrices."""
+    broken = is_unphysical(ptm)
+    if not broken.any():
+        return ptm
+    given = ptm[broken]
+    nearest, distance = _project(given)
+    flipped = given.swapaxes(-1, -2)
+    rows, columns = (np.linalg.norm(m[:, 0, 1:], axis=-1) for m in (given, flipped))
+    transposed = (rows > 10 * columns + SILENT) & (
+        _project(flipped)[1] < np.minimum(distance / 2, MAX_PTM_DISTANCE)
+    )
+    if transposed.any():
+        raise ValueError(
+            f"the PTM is physical only when transposed: its first row is "
+            f"{given[transposed][0, 0].tolist()}, but rows are outputs and it must be [1, 0, 0, 0]"
+        )
+    if distance.max() > MAX_PTM_DISTANCE:
+        raise ValueError(
+            f"the PTM is {_faults(given[distance.argmax()])}; the nearest physical channel is "
+            f"{distance.max():.3g} away, and at most {MAX_PTM_DISTANCE} is repaired"
+        )
+    if distance.max() > SILENT:
+        warnings.warn(
+            "the PTM is slightly unphysical and was projected onto the nearest physical channel, "
+            f"a distance of {distance.max():.2g} (Frobenius norm)",
+            stacklevel=3,
+        )
+    repaired = ptm.copy()
+    repaired[broken] = nearest
+    return repaired
+
+
+def physical_kraus(operators: ComplexArray) -> ComplexArray:
+    """Kraus operators K times (sum K† K)^(-1/2), which makes them trace preserving."""
+    total = np.einsum("...kba,...kbc->...ac", operators.conj(), operators)
+    defect = np.abs(total - np.eye(2)).max(initial=0)
+    if defect <= ROUNDING:
+        return operators
+    if not defect <= MAX_KRAUS_DEFECT:
+        raise ValueError(
+            f"the Kraus operators are not trace preserving: sum K† K differs from the identity by "
+            f"{defect:.3g}, and at most {MAX_KRAUS_DEFECT} is repaired"
+        )
+    if defect > SILENT:
+        warnings.warn(
+            f"the Kraus operators were rescaled: sum K† K was a distance of {defect:.2g} from "
+            "the identity",
+            stacklevel=3,
+        )
+    values, vectors = np.linalg.eigh(total)
+    root = vectors / np.sqrt(values)[..., None, :] @ vectors.conj().swapaxes(-1, -2)
+    return operators @ root[..., None, :, :]
+
+
+def _trace_defect(ptm: FloatArray) -> FloatArray:
+    return np.abs(ptm[..., 0, :] - _FIRST_ROW).max(axis=-1)
+
+
+def _least_eigenvalue(ptm: FloatArray) -> FloatArray:
+    return np.linalg.eigvalsh(chi.unpack(chi.from_ptm(ptm)))[..., 0]
+
+
+def _faults(ptm: FloatArray) -> str:
+    faults = []
+    if _trace_defect(ptm) > SILENT:
+        faults.append(f"not trace preserving (first row {ptm[0].tolist()}, not [1, 0, 0, 0])")
+    if (least := _least_eigenvalue(ptm)) < -SILENT:
+        faults.append(f"not completely positive (its chi matrix has eigenvalue {least:.3g})")
+    return " and ".join(faults)
+
+
+def _project(given: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Dykstra's alternating projections; returns the nearest channels and how far they are."""
+    ptm, correction = given.copy(), np.zeros_like(given)
+    for _ in range(2000):
+        ptm[:, 0] = _FIRST_ROW
+        values, vectors = np.linalg.eigh(chi.unpack(chi.from_ptm(ptm + correction)))
+        kept = vectors * np.maximum(values, 0)[:, None, :] @ vectors.conj().swapaxes(-1, -2)
+        positive = chi.to_ptm(chi.pack(kept.real, kept.imag))
+        step, ptm = ptm - positive, positive
+        correction += step
+        if np.abs(step).max() < 2e-15:
+            break
+    return ptm, np.linalg.norm(ptm - given, axis=(-2, -1))

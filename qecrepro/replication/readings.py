@@ -15,7 +15,7 @@ from ..codes.built_in import get_code
 from ..codes.paulis import Pauli
 from ..codes.recoveries import symmetric_recoveries
 from ..decoders.names import named
-from ..engine.weights import PauliMatrices
+from ..engine.labels import PauliMatrices
 from ..noise.channel import Channel
 from ..noise.models import pauli_channel
 from ..thresholds import threshold

@@ -18,11 +18,10 @@ from ...codes.gates import GateNames, transversal_gates, usable_by_level
 from ...codes.stabilizer import StabilizerCode
 from ...decoders.greedy import Greedy
 from ...engine.halves import by_halves
-from ...engine.labels import by_labels
+from ...engine.labels import PauliMatrices, by_labels
 from ...engine.matrices import ProcessMatrices
 from ...engine.precision import RELATIVE_ERROR
 from ...engine.syndromes import recycle_memory
-from ...engine.weights import PauliMatrices
 from ...noise import chi
 from .population import after, diagonals, on_chi, times, weights
 from .weak import by_pairs, size_of_terms
