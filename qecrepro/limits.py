@@ -15,6 +15,9 @@ MAX_LISTED_QUBITS = 17
 # Up to here, four numbers for each syndrome fit in 2.3 GB, which serves Pauli noise or a unitary.
 MAX_QUBITS = 25
 
+# Integer coefficients of a code's polynomials, before equal ones are grouped: 80 MB of them.
+MAX_COEFFICIENTS = 10**7
+
 # Levels of concatenation. An error that doubles at each would rise from 1e-15 to 1 within them.
 MAX_LEVELS = 50
 # Combinations of tied gates that "optimized-all-ties" tries at one level: some seconds' work.

@@ -1,4 +1,14 @@
-"""Linear algebra over GF(2), with each vector held as the bits of an integer."""
+"""Linear algebra over GF(2), with each vector held as the bits of an integer.
+
+Adding vectors is XOR. A vector's *coordinates* in a basis are an integer too, whose bit k says
+whether it has basis vector k:
+
+    >>> span = Span([0b110, 0b011])
+    >>> span.reduce(0b101)  # nothing is left outside the span, and it takes both basis vectors
+    (0, 3)
+    >>> bin(combine(span.basis, 3))
+    '0b101'
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -7,13 +17,24 @@ import numpy as np
 
 from .._support.arrays import Array, IntArray
 
+_BLOCK = 2**14  # entries of a table that stay in the processor's cache
+
+
+def bit(vector: int, k: int) -> int:
+    return (vector >> k) & 1
+
+
+def pack(bits: Iterable[int]) -> int:
+    """The vector that has these bits, lowest first."""
+    return sum(value << k for k, value in enumerate(bits))
+
 
 class Span:
-    """A growing basis. Bit k of a vector's coordinates says whether it has basis vector k."""
+    """A growing basis."""
 
     def __init__(self, vectors: Iterable[int] = ()) -> None:
         self.basis: list[int] = []
-        self._echelon: list[tuple[int, int]] = []
+        self._echelon: list[tuple[int, int]] = []  # reduced vectors, with their coordinates
         for vector in vectors:
             self.add(vector)
 
@@ -21,24 +42,31 @@ class Span:
         """What is left of a vector outside the span, and the coordinates of the rest."""
         coordinates = 0
         for row, made_of in self._echelon:
-            if vector ^ row < vector:
-                vector, coordinates = vector ^ row, coordinates ^ made_of
+            if (vector ^ row) < vector:  # it has the row's highest bit
+                vector ^= row
+                coordinates ^= made_of
         return vector, coordinates
+
+    def __contains__(self, vector: int) -> bool:
+        return self.reduce(vector)[0] == 0
 
     def add(self, vector: int) -> int:
         """Its coordinates, after making it a basis vector if it is new."""
         rest, coordinates = self.reduce(vector)
         if not rest:
             return coordinates
-        self._echelon.append((rest, coordinates | 1 << len(self.basis)))
+        new = 1 << len(self.basis)
+        self._echelon.append((rest, coordinates | new))
         self.basis.append(vector)
-        return 1 << len(self.basis) - 1
+        return new
 
 
 def combine(vectors: Sequence[int], coordinates: int) -> int:
+    """The sum of the vectors that the bits of `coordinates` select."""
     total = 0
     for k, vector in enumerate(vectors):
-        total ^= vector * (coordinates >> k & 1)
+        if (coordinates >> k) & 1:
+            total ^= vector
     return total
 
 
@@ -46,13 +74,13 @@ def kernel(images: Sequence[int]) -> list[int]:
     """A basis of the combinations of `images` that vanish."""
     span = Span()
     found: list[int] = []
-    places: list[int] = []
+    places: list[int] = []  # where each basis vector of the span stands among the images
     for k, image in enumerate(images):
         coordinates = span.add(image)
         if len(span.basis) > len(places):
             places.append(1 << k)
         else:
-            found.append(combine(places, coordinates) | 1 << k)
+            found.append(combine(places, coordinates) | (1 << k))
     return found
 
 
@@ -60,7 +88,8 @@ def every_sum(vectors: Sequence[int], dtype: Any = np.intp) -> Array:
     """`combine(vectors, i)` for each i."""
     sums = np.zeros(1 << len(vectors), dtype)
     for k, vector in enumerate(vectors):
-        np.bitwise_xor(sums[: 1 << k], dtype(vector), out=sums[1 << k : 2 << k])
+        done = 1 << k
+        np.bitwise_xor(sums[:done], dtype(vector), out=sums[done : 2 * done])
     return sums
 
 
@@ -75,15 +104,21 @@ def parity(bits: Array) -> Array:
     return np.bitwise_count(bits) & 1
 
 
-_BLOCK = 2**14  # entries that stay in the cache
-
-
 class Walk:
     """The plan for building a table over all errors, one qubit at a time.
 
-    An error's syndrome, or its *label* (syndrome and logical class), is the XOR of those of its
-    letters. The table is indexed by coordinates in a basis that grows with each qubit, so it stays
-    as small as the qubits so far allow.
+    An error's syndrome, or its label, is the XOR of those of its letters. Its *place* in the
+    table is its coordinates in a basis that grows with each qubit, so the table stays as small as
+    the qubits so far allow. A letter then *moves* each entry from place u to place u ^ move.
+
+    In the code ZZI, IZZ, an X on each qubit in turn has the syndrome 10, 11 and 01. The first two
+    become the basis, and the third is their sum:
+
+        >>> walk = Walk([[0, 0b10], [0, 0b11], [0, 0b01]])  # the letters I and X
+        >>> walk.moves, walk.sizes
+        ([[0, 1], [0, 2], [0, 3]], [2, 4, 4])
+        >>> walk.places([0b00, 0b01, 0b10, 0b11])
+        [0, 3, 1, 2]
     """
 
     def __init__(self, flips: Sequence[Sequence[int]]) -> None:
@@ -100,8 +135,14 @@ class Walk:
 
 
 def shifts(size: int, move: int) -> Iterator[tuple[slice, slice, IntArray]]:
-    """Blocks such that entry i of a table goes to i ^ move if new[to] takes old[source][order]."""
+    """Move entry u of a table to u ^ move, in blocks: new[target] takes old[source][order].
+
+    The high bits of the move pick the target block, and the low bits the order within it.
+    """
     block = min(size, _BLOCK)
-    order, high = np.arange(block) ^ move % block, move - move % block
-    for start in range(0, size, block):
-        yield slice(start ^ high, (start ^ high) + block), slice(start, start + block), order
+    low = move % block
+    high = move - low
+    order = np.arange(block) ^ low
+    for source in range(0, size, block):
+        target = source ^ high
+        yield slice(target, target + block), slice(source, source + block), order

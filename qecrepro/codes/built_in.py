@@ -5,6 +5,7 @@ from functools import cache
 from itertools import combinations, product
 
 from .._support.arrays import unknown
+from .binary import bit
 from .stabilizer import StabilizerCode
 
 _SHOR = "ZZIIIIIII ZIZIIIIII IIIZZIIII IIIZIZIII IIIIIIZZI IIIIIIZIZ XXXXXXIII IIIXXXXXX"
@@ -18,26 +19,37 @@ PAPER_CODES = {
 
 
 def _css(n: int, x_checks: Iterable[Iterable[int]], z_checks: Iterable[Iterable[int]]) -> str:
-    checks = [("Z", set(check)) for check in z_checks] + [("X", set(check)) for check in x_checks]
-    return " ".join("".join(a if q in on else "I" for q in range(n)) for a, on in checks)
+    """The generators, from the qubits of each check. The Z checks come first, as in Table I."""
+
+    def generator(letter: str, qubits: set[int]) -> str:
+        return "".join(letter if qubit in qubits else "I" for qubit in range(n))
+
+    z_generators = [generator("Z", set(check)) for check in z_checks]
+    x_generators = [generator("X", set(check)) for check in x_checks]
+    return " ".join(z_generators + x_generators)
 
 
 def _rotated_surface(d: int) -> str:
-    """A chessboard of faces, of which each edge keeps every second one."""
-    faces: list[list[list[int]]] = [[], []]
-    for row, column in product(range(-1, d), repeat=2):
+    """A chessboard of faces. X faces overhang its top and bottom, and Z faces its sides."""
+    x_checks = []
+    z_checks = []
+    for row, column in product(range(-1, d), repeat=2):  # the upper left corner of a face
         corners = product((row, row + 1), (column, column + 1))
-        if 0 <= (column, row)[(row + column) % 2] < d - 1:
-            faces[(row + column) % 2].append(
-                [d * r + c for r, c in corners if 0 <= r < d and 0 <= c < d]
-            )
-    return _css(d * d, *faces)
+        qubits = [d * r + c for r, c in corners if 0 <= r < d and 0 <= c < d]
+        is_x_face = (row + column) % 2 == 0
+        if is_x_face and 0 <= column < d - 1:
+            x_checks.append(qubits)
+        elif not is_x_face and 0 <= row < d - 1:
+            z_checks.append(qubits)
+    return _css(d * d, x_checks, z_checks)
 
 
-_CELLS = [{q for q in range(15) if q + 1 >> bit & 1} for bit in range(4)]
+# Reed-Muller: cell k holds the qubits whose number, counted from 1, has bit k.
+_CELLS = [{qubit for qubit in range(15) if bit(qubit + 1, k)} for k in range(4)]
+# The color code: seven squares and an octagon.
 _SQUARES = [(0, 1, 2, 3), (0, 2, 4, 5), (4, 5, 8, 9), (8, 9, 12, 13), (6, 7, 10, 11)]
 _FACES = [*_SQUARES, (10, 11, 14, 15), (7, 11, 15, 16), (2, 3, 5, 6, 9, 10, 13, 14)]
-# The shifts of (1 + x) (1 + x + x^5 + x^6 + x^7 + x^9 + x^11).
+# Golay: the shifts of (1 + x) (1 + x + x^5 + x^6 + x^7 + x^9 + x^11).
 _GOLAY = [[shift + power for power in (0, 2, 5, 8, 9, 10, 11, 12)] for shift in range(11)]
 BUILT_IN = PAPER_CODES | {
     "repetition-3": "ZZI IZZ",
@@ -50,12 +62,20 @@ BUILT_IN = PAPER_CODES | {
 
 
 def get_code(name: str) -> StabilizerCode:
-    """A code of the paper: five-qubit, steane, shor-z, shor-x or surface-17.
+    """Look up a built-in code.
 
-    Or repetition-3, repetition-5, reed-muller-15, color-17, golay-23 or surface-d5.
+    Args:
+        name: A code of the paper's Table I: "five-qubit", "steane", "shor-z", "shor-x" or
+            "surface-17". Or one of "repetition-3", "repetition-5", "reed-muller-15", "color-17",
+            "golay-23" and "surface-d5".
 
-    >>> get_code("steane").n
-    7
+    Returns:
+        The code, whose logical X and Z act with that letter on every qubit.
+
+    Examples:
+        >>> code = get_code("steane")
+        >>> code.n, code.distance
+        (7, 3)
     """
     if not isinstance(name, str) or name.lower() not in BUILT_IN:
         raise unknown("code", name, BUILT_IN)

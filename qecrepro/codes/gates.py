@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from .._support.arrays import FloatArray, IntArray, quote
-from .binary import Span
-from .paulis import LETTERS, Pauli
+from .binary import Span, pack
+from .paulis import ETA, LETTERS, Pauli, X, Y, Z
 from .recoveries import symmetric_recovery
 from .stabilizer import StabilizerCode, per_code
 
@@ -25,10 +25,11 @@ _IMAGES = {
 
 
 def _ptm(images: str) -> IntArray:
+    sign_of_x, image_of_x, sign_of_z, image_of_z = images
     ptm = np.diag([1, 0, 0, 0])
-    ptm[LETTERS.index(images[1]), 1] = int(images[0] + "1")
-    ptm[LETTERS.index(images[3]), 3] = int(images[2] + "1")
-    ptm[1:, 2] = np.cross(ptm[1:, 3], ptm[1:, 1])
+    ptm[LETTERS.index(image_of_x), X] = 1 if sign_of_x == "+" else -1
+    ptm[LETTERS.index(image_of_z), Z] = 1 if sign_of_z == "+" else -1
+    ptm[1:, Y] = np.cross(ptm[1:, Z], ptm[1:, X])  # a rotation keeps the axes right-handed
     return ptm
 
 
@@ -37,6 +38,7 @@ CLIFFORDS = np.array([_ptm(images) for images in _IMAGES.values()])
 _INDEX = {ptm.tobytes(): index for index, ptm in enumerate(CLIFFORDS)}
 # One gate for each of the six ways to permute X, Y and Z.
 PERMUTERS = [NAMES.index(name) for name in ("I", "H", "S", "SQRT_X", "C_XYZ", "C_ZYX")]
+_ACTION_BITS = 4  # whether the images of logical X and Z anticommute with logical X and Z
 
 GateNames = frozenset[str]
 ALL_GATES: GateNames = frozenset(NAMES)  # which a physical qubit has
@@ -59,7 +61,7 @@ def transversal_gates(code: StabilizerCode) -> TransversalGates:
         gate = CLIFFORDS[list(permuters)]
         # The gate may flip signs of stabilizers; the error with that syndrome flips them back.
         flips = [code.group.eigenvalue(conjugate(gate, g)) != 1 for g in code.group.generators]
-        repair = symmetric_recovery(code, int("".join("01"[flip] for flip in flips), 2))
+        repair = symmetric_recovery(code, pack(reversed(flips)))
         for logical in code.group.logicals:
             physical = gate @ CLIFFORDS[(repair * logical).letters]
             names = [NAMES[_INDEX[ptm.tobytes()]] for ptm in physical]
@@ -94,9 +96,8 @@ def usable_by_level(codes: Iterable[StabilizerCode]) -> list[GateNames]:
 
 def logical_gate(code: StabilizerCode, recovery: Pauli, names: tuple[str, ...]) -> int:
     """Which of the code's gates, after the symmetric recovery, acts as `recovery` then `names`."""
-    extra = code.group.logical_class(
-        recovery * symmetric_recovery(code, code.group.syndrome(recovery))
-    )
+    symmetric = symmetric_recovery(code, code.group.syndrome(recovery))
+    extra = code.group.logical_class(recovery * symmetric)
     ptm = _checked_action(code, names) @ CLIFFORDS[extra]
     return transversal_gates(code).names.index(NAMES[_INDEX[ptm.tobytes()]])
 
@@ -129,28 +130,47 @@ def _logical_action(code: StabilizerCode, gate: IntArray) -> IntArray:
 def _automorphisms(code: StabilizerCode) -> list[tuple[int, ...]]:
     """Letter permutations, one a qubit, that keep the stabilizers up to sign.
 
-    Whether the image of one operator commutes with another is a sum over qubits, so the sums are
-    grown a qubit at a time, dropping those that the remaining qubits cannot cancel. Each logical
-    action is listed, first by the same gate on every qubit if there is such a way.
+    There is one for each logical action, with the same gate on every qubit if there is such a way.
     """
-    operators = [code.group.logicals[1], code.group.logicals[3], *code.group.generators]
-    letters = np.array([operator.letters for operator in operators])
+    operators = [code.group.logicals[X], code.group.logicals[Z], *code.group.generators]
+    by_qubit = np.array([operator.letters for operator in operators]).T
+    terms = [{gate: _commutators(letters, gate) for gate in PERMUTERS} for letters in by_qubit]
+    # For each qubit, the faults that the later qubits could still cancel.
+    curable = []
+    for qubit in range(code.n):
+        later = [term for by_gate in terms[qubit + 1 :] for term in by_gate.values()]
+        curable.append(Span(term >> _ACTION_BITS for term in later))
 
-    def commutators(qubit: int, gate: int) -> int:
-        image = np.abs(CLIFFORDS[gate]).argmax(axis=0)[letters[:, qubit], None]
-        anticommute = (image != letters[:, qubit]) & (image * letters[:, qubit] != 0)
-        action = anticommute[:2, :2].ravel().tolist()
-        anticommute[:2, :2] = False
-        # The four lowest bits are the logical action; every other bit must come out zero.
-        return sum(bit << k for k, bit in enumerate(action + anticommute.ravel().tolist()))
+    def ways_with(gates: list[int]) -> dict[int, tuple[int, ...]]:
+        """For each sum of commutators, one choice among these gates for each qubit."""
+        ways: dict[int, tuple[int, ...]] = {0: ()}
+        for qubit in range(code.n):
+            grown = {}
+            for total, way in ways.items():
+                for gate in reversed(gates):
+                    grown[total ^ terms[qubit][gate]] = (*way, gate)
+            ways = {
+                total: way
+                for total, way in grown.items()
+                if total >> _ACTION_BITS in curable[qubit]
+            }
+        return ways
 
-    terms = [{gate: commutators(q, gate) for gate in PERMUTERS} for q in range(code.n)]
-    later = [Span(t >> 4 for row in terms[q + 1 :] for t in row.values()) for q in range(code.n)]
-    actions: dict[int, tuple[int, ...]] = {}
-    for gates in [*([gate] for gate in PERMUTERS), PERMUTERS]:
-        totals: dict[int, tuple[int, ...]] = {0: ()}
-        for row, rest in zip(terms, later, strict=True):
-            grown = {t ^ row[g]: (*way, g) for t, way in totals.items() for g in reversed(gates)}
-            totals = {t: way for t, way in grown.items() if not rest.reduce(t >> 4)[0]}
-        actions = totals | actions
-    return list(actions.values())
+    by_action: dict[int, tuple[int, ...]] = {}
+    for gate in PERMUTERS:
+        by_action = ways_with([gate]) | by_action  # what was found earlier stays
+    by_action = ways_with(PERMUTERS) | by_action
+    return list(by_action.values())
+
+
+def _commutators(letters: IntArray, gate: int) -> int:
+    """One qubit's share in whether each operator's image anticommutes with each operator, as bits.
+
+    `letters` are those of logical X and Z and of the generators. The lowest bits, among the first
+    two, are the logical action. Any other bit is a fault, and must sum to zero over the qubits.
+    """
+    images = np.abs(CLIFFORDS[gate]).argmax(axis=0)[letters]
+    anticommute = ETA[images[:, None], letters] < 0
+    action = anticommute[:2, :2].ravel().tolist()
+    anticommute[:2, :2] = False
+    return pack(action + anticommute.ravel().tolist())

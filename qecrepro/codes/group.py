@@ -7,8 +7,8 @@ import numpy as np
 
 from .._support.arrays import Array, quote
 from ..limits import MAX_LISTED_QUBITS, MAX_QUBITS
-from .binary import Span, combine, every_sum_in_chunks, kernel
-from .paulis import Pauli
+from .binary import Span, bit, combine, every_sum_in_chunks, kernel, pack
+from .paulis import Pauli, X, Z
 
 
 class StabilizerGroup:
@@ -21,27 +21,32 @@ class StabilizerGroup:
         self._span = Span(g.bits for g in self.generators)
         self._check("logical_x", x)
         self._check("logical_z", z)
-        x = x or self._find_logical(letter=1, partner=z)
-        z = z or self._find_logical(letter=3, partner=x)
+        x = x or self._find_logical(letter=X, partner=z)
+        z = z or self._find_logical(letter=Z, partner=x)
         if not x.anticommutes(z):
             raise ValueError(f"logical_x '{x}' and logical_z '{z}' must anticommute")
-        self.logicals = (Pauli(self.n), x, Pauli(self.n, phase=1) * x * z, z)
+        y = Pauli(self.n, phase=1) * x * z  # Y = i X Z
+        self.logicals = (Pauli(self.n), x, y, z)
 
     def syndrome(self, error: Pauli) -> int:
         """Eq. (7) as a binary number, whose leftmost digit belongs to the first generator."""
-        return sum(error.anticommutes(g) << j for j, g in enumerate(reversed(self.generators)))
+        return pack(map(error.anticommutes, reversed(self.generators)))
 
     def logical_class(self, error: Pauli) -> int:
         """The logical Pauli that commutes with X_L and Z_L as `error` does."""
-        return error.anticommutes(self.logicals[3]) ^ 3 * error.anticommutes(self.logicals[1])
+        has_x = error.anticommutes(self.logicals[Z])
+        has_z = error.anticommutes(self.logicals[X])
+        return (X * has_x) ^ (Z * has_z)
 
     def logical_classes(self, bits: Array) -> Array:
         """The same for the bits of many errors."""
-        _, x, _, z = self.logicals
-        return z.anticommutes_with(bits) ^ 3 * x.anticommutes_with(bits)
+        has_x = self.logicals[Z].anticommutes_with(bits)
+        has_z = self.logicals[X].anticommutes_with(bits)
+        return (X * has_x) ^ (Z * has_z)
 
     def label(self, error: Pauli) -> int:
-        return self.syndrome(error) << 2 | self.logical_class(error)
+        """The syndrome and the logical class in one number. Labels multiply by XOR."""
+        return 4 * self.syndrome(error) + self.logical_class(error)
 
     def eigenvalue(self, operator: Pauli) -> complex:
         """The value on the code space of a stabilizer times a phase; 0 for any other Pauli."""
@@ -76,38 +81,47 @@ class StabilizerGroup:
             raise ValueError(f"{role} '{logical}' is a stabilizer, not a logical operator")
 
     def _find_logical(self, letter: int, partner: Pauli | None) -> Pauli:
-        """Prefer `letter` on every qubit, as in the paper; then few other letters, then light."""
+        """A logical operator that anticommutes with `partner`, if there is one yet.
+
+        It prefers `letter` on every qubit, as in the paper; then few other letters; then low weight.
+        """
+        singles = [Pauli.single(self.n, q, a) for q in range(self.n) for a in (X, Z)]
+        without_syndrome = kernel([self.syndrome(single) for single in singles])
+        normalizer = [combine([single.bits for single in singles], c) for c in without_syndrome]
+        a, b = Span([*self._span.basis, *normalizer]).basis[-2:]  # the two that are no stabilizers
+        candidates = [a, b, a ^ b]
+        if partner is not None:
+            candidates = [bits for bits in candidates if partner.anticommutes_with(np.array(bits))]
+
         everywhere = Pauli.from_letters([letter] * self.n)
-        singles = [Pauli.single(self.n, q, a) for q in range(self.n) for a in (1, 3)]
-        normalizer = [
-            combine([s.bits for s in singles], c) for c in kernel(list(map(self.syndrome, singles)))
-        ]
-        a, b = Span([*self._span.basis, *normalizer]).basis[-2:]
-        fitting = [
-            bits
-            for bits in (a, b, a ^ b)
-            if partner is None or partner.anticommutes_with(np.array(bits))
-        ]
-        if any(not self._span.reduce(bits ^ everywhere.bits)[0] for bits in fitting):
+        if any(bits ^ everywhere.bits in self._span for bits in candidates):
             return everywhere
-        best = []
-        for bits in self._cosets(fitting):
-            support = Pauli.support(bits)
-            others = np.bitwise_count(support & Pauli.support(bits ^ everywhere.bits)).astype(int)
-            rank = 32 * others + np.bitwise_count(support)
-            tied = bits[rank == rank.min()]
-            for q in range(self.n):  # among equals, the last letters come first
-                letters = (tied >> q & 1) ^ 3 * (Pauli.z_part(tied) >> q & 1)
-                tied = tied[letters == letters.max()]
-            best.append((rank.min(), Pauli.from_bits(self.n, int(tied[0]))))
-        return min(best, key=lambda pair: (pair[0], [-a for a in pair[1].letters]))[1]
+        finalists = [_most_like(everywhere, bits).bits for bits in self._cosets(candidates)]
+        return _most_like(everywhere, np.array(finalists))
+
+
+def _most_like(model: Pauli, bits: Array) -> Pauli:
+    """Of these strings, that with the fewest letters unlike the model's, and then the lightest."""
+    support = Pauli.support(bits)
+    unlike = np.bitwise_count(support & Pauli.support(bits ^ model.bits))
+    tied = bits[unlike == unlike.min()]
+    weights = np.bitwise_count(Pauli.support(tied))
+    tied = tied[weights == weights.min()]
+    for qubit in range(model.n):  # among equals, the last in alphabetical order
+        letters = (X * ((tied >> qubit) & 1)) ^ (Z * ((Pauli.z_part(tied) >> qubit) & 1))
+        tied = tied[letters == letters.max()]
+    return Pauli.from_bits(model.n, int(tied[0]))
 
 
 def _eigenvalue(operator: Pauli, generators: Sequence[Pauli], span: Span) -> complex:
+    """Multiply by the generators that it is made of, which leaves only its phase."""
     rest, coordinates = span.reduce(operator.bits)
+    if rest:
+        return 0
     for k, generator in enumerate(generators):
-        operator = operator * generator if coordinates >> k & 1 else operator
-    return 0 if rest else (1, 1j, -1, -1j)[operator.phase]
+        if bit(coordinates, k):
+            operator = operator * generator
+    return (1, 1j, -1, -1j)[operator.phase]
 
 
 def _independent(generators: Sequence[Pauli]) -> list[Pauli]:

@@ -8,20 +8,33 @@ from .._support.arrays import library, quote
 from ..limits import MAX_LISTED_QUBITS
 from ..tables import html
 from .group import StabilizerGroup
-from .paulis import Pauli
+from .paulis import Pauli, X, Z
 
 Result = TypeVar("Result")
 
 
 class StabilizerCode:
-    """An [[n, 1]] code from Pauli strings; the leftmost letter is qubit 0.
+    """A stabilizer code of n qubits with one logical qubit.
 
-    Paulis of Stim and Qiskit keep their own numbering of the qubits.
+    In a Pauli string such as "-XZZXI", the leftmost letter is qubit 0. Paulis of Stim and Qiskit
+    are taken too, and keep their own numbering of the qubits.
 
-    Generators may carry signs. Redundant ones are dropped, and missing logical operators are found.
+    Args:
+        generators: The stabilizer generators, which may carry signs. Redundant ones are dropped.
+        logical_x: The logical X. If it is left out, one is found: X on every qubit if possible.
+        logical_z: The logical Z, likewise.
+        name: What tables and messages call the code.
 
-    >>> StabilizerCode(["ZZI", "IZZ", "ZIZ"])
-    StabilizerCode(['ZZI', 'IZZ'], logical_x='XXX', logical_z='ZZZ')
+    Attributes:
+        n: The number of physical qubits.
+        generators: The n - 1 independent generators as text, in the order of a syndrome's bits.
+        logical_x: The logical X, as text.
+        logical_z: The logical Z, as text.
+        name: The given name, or "[[n,1]] code".
+
+    Examples:
+        >>> StabilizerCode(["ZZI", "IZZ", "ZIZ"])
+        StabilizerCode(['ZZI', 'IZZ'], logical_x='XXX', logical_z='ZZZ')
     """
 
     def __init__(
@@ -40,16 +53,30 @@ class StabilizerCode:
         self.group = StabilizerGroup([Pauli.parse(each) for each in generators], *given)
         self.n = self.group.n
         self.generators = tuple(map(str, self.group.generators))
-        self.logical_x, self.logical_z = map(str, self.group.logicals[1::2])
+        self.logical_x = str(self.group.logicals[X])
+        self.logical_z = str(self.group.logicals[Z])
         self.name = f"[[{self.n},1]] code" if name is None else str(name)
 
     @property
     def distance(self) -> int:
-        """The fewest qubits on which a logical operator acts."""
+        """The fewest qubits on which a logical operator acts.
+
+        Examples:
+            >>> StabilizerCode(["ZZI", "IZZ"]).distance  # a single Z is a logical error
+            1
+        """
         return self.group.distance
 
     def describe(self) -> str:
-        """The operators on one line."""
+        """List the code's operators.
+
+        Returns:
+            The generators and the logical operators, on one line.
+
+        Examples:
+            >>> StabilizerCode(["ZZI", "IZZ"]).describe()
+            'generators ZZI IZZ; logical X = XXX, logical Z = ZZZ'
+        """
         logicals = f"logical X = {self.logical_x}, logical Z = {self.logical_z}"
         return f"generators {' '.join(self.generators)}; {logicals}"
 
@@ -75,7 +102,8 @@ class StabilizerCode:
 
 def per_code(compute: Callable[[StabilizerCode], Result]) -> Callable[[StabilizerCode], Result]:
     """Remember the result for many small codes, and for few of those whose tables are large."""
-    small, large = lru_cache(256)(compute), lru_cache(2)(compute)
+    small = lru_cache(maxsize=256)(compute)
+    large = lru_cache(maxsize=2)(compute)
 
     @wraps(compute)
     def remembered(code: StabilizerCode) -> Result:

@@ -1,19 +1,30 @@
 """The coding map for Pauli noise and for unitaries: one number for each label.
 
-On the code space a Pauli error is fixed, up to a phase, by its label: its syndrome and logical
-class. So 2^(n+1) probabilities or amplitudes describe the block. Nothing is subtracted from 1, and
-weak noise keeps its relative precision.
+On the code space a Pauli error is fixed, up to a phase, by its label, which is 4 * syndrome +
+logical class. So 2^(n+1) *weights*, probabilities or amplitudes, describe the block. Nothing is
+subtracted from 1, and weak noise keeps its relative precision.
+
+`by_labels` adds one qubit at a time, and returns weights[row, syndrome, logical class]. Take the
+code ZZI, IZZ under X flips of p = 0.1. For the syndrome 10, the recovery XII undoes XII, of
+probability p (1 - p)^2, and turns IXX, of probability p^2 (1 - p), into a logical X:
+
+    >>> from qecrepro import get_code
+    >>> flips = np.full((1, 3, 4), [0.9, 0.1, 0, 0])  # one row, three qubits, four letters
+    >>> by_labels(get_code("repetition-3"), flips)[0, 0b10].round(3).tolist()
+    [0.081, 0.009, 0.0, 0.0]
+
+`PauliMatrices` and `KrausMatrices` present such weights as a level's matrices.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from .._support.arrays import Array, BoolArray, ComplexArray, FloatArray, IntArray, slices
 from .._support.progress import progress
-from ..codes.binary import Walk, combine, every_sum_in_chunks, parity, shifts
+from ..codes.binary import Walk, combine, every_sum_in_chunks, pack, parity, shifts
 from ..codes.gates import transversal_gates
 from ..codes.paulis import ETA, PRODUCTS, Pauli
 from ..codes.recoveries import recovery_classes
@@ -22,36 +33,51 @@ from ..noise import chi
 from .matrices import SyndromeMatrices, mean_of_sets
 from .precision import squared_amplitude_error
 
+_SYNDROMES_A_PART = 2**14  # whose PTMs stay in the processor's cache
+
+
+class Action(NamedTuple):
+    """What a Pauli P does on the code space: E(u) P = phase (-1)^(u . mask) E(u ^ move)."""
+
+    move: int
+    phase: complex
+    mask: int
+
 
 @dataclass(frozen=True)
 class LabelPlan:
-    """The place u stands for the error E(u) = X^x Z^z, whose bits are linear in u.
-
-    On the code space, E(u) P = phase (-1)^(u . mask) E(u ^ move) for a letter or a logical P.
-    """
+    """The place u of the walk's table stands for an error E(u) = X^x Z^z, with bits linear in u."""
 
     walk: Walk
-    letters: list[list[tuple[int, complex, int]]]  # move, phase and mask
-    logicals: list[tuple[int, complex, int]]
+    letters: list[list[Action]]  # of I, X, Y and Z on each qubit
+    logicals: list[Action]  # of logical I, X, Y and Z
 
 
 @per_code
 def label_plan(code: StabilizerCode) -> LabelPlan:
-    n, group = code.n, code.group
-    singles = [[Pauli.single(n, q, a) for a in range(4)] for q in range(n)]
-    walk = Walk([list(map(group.label, row)) for row in singles])
-    first = {group.label(e): e for row in singles[::-1] for e in row[::-1]}
-    basis = [first[label] for label in walk.span.basis]
+    group = code.group
+    singles = [Pauli.on_qubit(code.n, qubit) for qubit in range(code.n)]
+    walk = Walk([list(map(group.label, letters)) for letters in singles])
 
-    def action(error: Pauli) -> tuple[int, complex, int]:
-        (move,) = walk.places([group.label(error)])
-        e = Pauli(n, combine([b.x for b in basis], move), combine([b.z for b in basis], move))
-        mask = sum((b.z & e.x).bit_count() % 2 << k for k, b in enumerate(basis))
-        return move, group.eigenvalue(e * error) / group.eigenvalue(e * e), mask
+    # E(u) is made of the single errors that first brought each label of the walk's basis.
+    first_with_label: dict[int, Pauli] = {}
+    for letters in singles:
+        for error in letters:
+            first_with_label.setdefault(group.label(error), error)
+    basis = [first_with_label[label] for label in walk.span.basis]
 
-    return LabelPlan(
-        walk, [list(map(action, row)) for row in singles], list(map(action, group.logicals))
-    )
+    def action(pauli: Pauli) -> Action:
+        (move,) = walk.places([group.label(pauli)])
+        x = combine([error.x for error in basis], move)
+        z = combine([error.z for error in basis], move)
+        stand_in = Pauli(code.n, x, z)  # E(move), which is P up to a stabilizer and a phase
+        phase = group.eigenvalue(stand_in * pauli) / group.eigenvalue(stand_in * stand_in)
+        # To multiply E(u) by E(move), the Z of the one must pass the X of the other.
+        mask = pack((error.z & x).bit_count() % 2 for error in basis)
+        return Action(move, phase, mask)
+
+    letter_actions = [list(map(action, letters)) for letters in singles]
+    return LabelPlan(walk, letter_actions, list(map(action, group.logicals)))
 
 
 def by_labels(code: StabilizerCode, weights: Array) -> Array:
@@ -60,37 +86,51 @@ def by_labels(code: StabilizerCode, weights: Array) -> Array:
     Real weights are the probabilities of I, X, Y and Z. Complex ones are the Pauli coefficients of
     a unitary, and give those of each syndrome's Kraus operator, up to a phase.
     """
-    plan, coherent = label_plan(code), np.iscomplexobj(weights)
-    table = np.ones((1, len(weights)), weights.dtype)
-    for q in progress(range(code.n), "qubits"):
-        grown = np.zeros((plan.walk.sizes[q], len(weights)), weights.dtype)
-        for weight, (move, phase, mask) in zip(weights[:, q].T, plan.letters[q], strict=True):
-            factor = None
-            for to, source, order in shifts(len(table), move) if weight.any() else ():
-                if factor is None:
-                    factor = weight * phase * _signs(order & mask)[:, None] if coherent else weight
-                term = table[source].take(order, axis=0)
-                term *= factor
-                add = np.subtract if coherent and (source.start & mask).bit_count() % 2 else np.add
-                add(grown[to], term, out=grown[to])
+    plan = label_plan(code)
+    rows = len(weights)
+    table = np.ones((1, rows), weights.dtype)  # [place, row]
+    for qubit in progress(range(code.n), "qubits"):
+        grown = np.zeros((plan.walk.sizes[qubit], rows), weights.dtype)
+        for weight, action in zip(weights[:, qubit].T, plan.letters[qubit], strict=True):
+            if weight.any():
+                _add_letter(grown, table, weight, action)
         table = grown
+    return _after_recoveries(code, table)
 
-    result = np.empty((code.group.size, 4, len(weights)), weights.dtype)
+
+def _add_letter(grown: Array, table: Array, weight: Array, action: Action) -> None:
+    """grown[u ^ move] += weight table[u]. Amplitudes also get the action's phase and sign."""
+    coherent = np.iscomplexobj(weight)
+    factor = weight
+    for target, source, order in shifts(len(table), action.move):
+        # The sign (-1)^(u . mask) has a part within a block, the same for each, and the block's.
+        if coherent and source.start == 0:
+            factor = weight * action.phase * _signs(order & action.mask)[:, None]
+        term = table[source].take(order, axis=0)
+        term *= factor
+        if coherent and (source.start & action.mask).bit_count() % 2:
+            np.subtract(grown[target], term, out=grown[target])
+        else:
+            np.add(grown[target], term, out=grown[target])
+
+
+def _after_recoveries(code: StabilizerCode, table: Array) -> Array:
+    """Read off the errors R_s L_a, which the recovery R_s turns into the logical Pauli L_a."""
+    plan = label_plan(code)
     moves, phases, masks = map(np.array, zip(*plan.logicals, strict=True))
-    units = plan.walk.places([4 << j for j in range(code.n - 1)])
-    for syndromes, places in every_sum_in_chunks(units):
-        recovery = (places ^ moves[recovery_classes(code)[syndromes]])[:, None]
-        result[syndromes] = table.take(recovery ^ moves, axis=0)
-        if coherent:
-            result[syndromes] *= (_signs(recovery & masks) / phases)[..., None]
+    result = np.empty((code.group.size, 4, table.shape[1]), table.dtype)
+    syndrome_bits = plan.walk.places([4 << j for j in range(code.n - 1)])
+    for syndromes, places in every_sum_in_chunks(syndrome_bits):
+        # These places have the logical class I, and a recovery may have another.
+        recoveries = (places ^ moves[recovery_classes(code)[syndromes]])[:, None]
+        result[syndromes] = table.take(recoveries ^ moves, axis=0)
+        if np.iscomplexobj(table):
+            result[syndromes] *= (_signs(recoveries & masks) / phases)[..., None]
     return np.moveaxis(result, -1, 0)
 
 
 def _signs(bits: Array) -> ComplexArray:
     return np.where(parity(bits), -1.0, 1.0)
-
-
-_SYNDROMES_A_PART = 2**14  # whose PTMs stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -144,7 +184,8 @@ class PauliMatrices(_FourWeights):
         return transversal_gates(self.code).ptms[:4]
 
     def traces(self, gates: FloatArray) -> FloatArray:
-        traces = (gates.diagonal(axis1=1, axis2=2) @ ETA) @ self.weights.reshape(-1, 4).T
+        after_each_pauli = gates.diagonal(axis1=1, axis2=2) @ ETA  # Tr(L P), of shape (gates, 4)
+        traces = after_each_pauli @ self.weights.reshape(-1, 4).T
         return traces.reshape(len(gates), *self.shape)
 
     def mean(self, members: int) -> Self:

@@ -1,12 +1,28 @@
 """The coding map compiled to polynomials, for the same channel on every qubit.
 
-With m = n - 1 generators, Section II C gives each syndrome s, recovered by R, the process matrix
+With m = n - 1 generators, Eq. (20) gives each syndrome s, recovered by R, the process matrix
 
     G[a, b] = eta(R, L_a) / 2^m  sum_{S, T}  (-1)^(s.S) sign(S L_a) sign(T L_b)
                                              prod_i N[(S L_a)_i, (T L_b)_i].
 
-Collecting equal products turns the 4^m terms into few monomials in the 12 free entries of N, and
-syndromes with equal polynomials into one class.
+Collecting equal products turns the 4^m terms into few monomials in the 12 free entries of the PTM
+N, and syndromes with equal polynomials into one group. A monomial is a row of 12 exponents, for
+N_XI, N_XX, N_XY, N_XZ, N_YI, ..., N_ZZ. The 16 entries of G are numbered 4 a + b.
+
+For the code ZZI, IZZ, no syndrome is one group and the other three are a second:
+
+    >>> from qecrepro import get_code
+    >>> polynomial = collect(get_code("repetition-3"))
+    >>> polynomial.group_of
+    array([0, 1, 1, 1])
+
+Its entry G[Z, Z], number 15, has the monomials N_ZZ, N_ZI^2 N_ZZ and N_ZZ^3. With no syndrome,
+4 G[Z, Z] = 3 N_ZZ + 3 N_ZI^2 N_ZZ + N_ZZ^3, which is the first column of the coefficients:
+
+    >>> polynomial.exponents[15][:, 8:].tolist()  # those of N_ZI, N_ZX, N_ZY and N_ZZ
+    [[0, 0, 0, 1], [2, 0, 0, 1], [0, 0, 0, 3]]
+    >>> polynomial.coefficients[15].T.tolist()
+    [[3, 3, 1], [1, -3, -1]]
 """
 
 from collections.abc import Callable
@@ -19,40 +35,38 @@ from .._support.arrays import Array, IntArray, group_equal, slices
 from ..codes.paulis import ETA, span
 from ..codes.recoveries import recovery_classes
 from ..codes.stabilizer import StabilizerCode, per_code
-from ..limits import MAX_COMPILED_QUBITS, MAX_QUBITS_IN_LONG_FLOATS
+from ..limits import MAX_COEFFICIENTS, MAX_COMPILED_QUBITS, MAX_QUBITS_IN_LONG_FLOATS
 
-# Which of the 12 free entries, ptm[1:], may be non-zero.
-Support = tuple[bool, ...]
-_ALL: Support = (True,) * 12
-# While terms are collected, a monomial is an integer with one hexadecimal digit for each exponent.
-_SHIFTS = 4 * np.arange(12)
-_ZERO = 1 << 48
-_MAX_COEFFICIENTS = 10**7
+_VARIABLES = 12  # the entries of a PTM below its first row
+Support = tuple[bool, ...]  # which of them may be non-zero
+_ALL: Support = (True,) * _VARIABLES
+
+# While terms are collected, a monomial is an integer with one hexadecimal digit for each exponent,
+# so that adding integers multiplies monomials. A factor of zero sets a digit above them all.
+_DIGIT_BITS = 4
+_DIGIT_MASK = (1 << _DIGIT_BITS) - 1
+_SHIFTS = _DIGIT_BITS * np.arange(_VARIABLES)
+_ZERO = 1 << _DIGIT_BITS * _VARIABLES
+
+# Rows to evaluate at once: enough for BLAS to be efficient, and few enough to stay in the cache.
+_FEWEST_ROWS = 64
+_CACHE = 2**15  # values of monomials
 
 
 @dataclass(frozen=True, eq=False)
 class CodingPolynomial:
-    """For each of the 16 entries, its monomials and their integer coefficients in each class."""
+    """For each of the 16 entries, its monomials and their integer coefficients in each group."""
 
     exponents: list[IntArray]  # each (monomials, 12)
-    coefficients: list[IntArray]  # each (monomials, classes)
+    coefficients: list[IntArray]  # each (monomials, groups)
     group_of: IntArray  # (syndromes,)
 
     def __call__(self, ptms: Array) -> Array:
-        """2^m times each class's process matrix: (rows, 4, 4) to (rows, classes, 4, 4)."""
-        variables = np.ascontiguousarray(ptms[:, 1:].reshape(-1, 12).T)
-        sums = _evaluator(self, tuple((variables != 0).any(axis=1).tolist()))(variables)
+        """2^m times each group's process matrix: (rows, 4, 4) to (rows, groups, 4, 4)."""
+        variables = np.ascontiguousarray(ptms[:, 1:].reshape(-1, _VARIABLES).T)
+        support = tuple((variables != 0).any(axis=1).tolist())
+        sums = _evaluator(self, support)(variables)
         return np.ascontiguousarray(sums.T).reshape(len(ptms), -1, 4, 4)
-
-
-@lru_cache(maxsize=256)
-def _evaluator(polynomial: CodingPolynomial, support: Support) -> "Evaluator":
-    """Drop the monomials that vanish: nearly all, for Pauli noise, damping or a Pauli axis."""
-    kept = [~exponents[:, ~np.array(support)].any(axis=1) for exponents in polynomial.exponents]
-    return Evaluator(
-        [e[keep] for e, keep in zip(polynomial.exponents, kept, strict=True)],
-        [c[keep] for c, keep in zip(polynomial.coefficients, kept, strict=True)],
-    )
 
 
 def cosets(code: StabilizerCode) -> tuple[IntArray, IntArray]:
@@ -78,24 +92,32 @@ def collect(code: StabilizerCode, support: Support = _ALL) -> CodingPolynomial |
     letters, alpha = cosets(code)
     eta = recovery_signs(code).astype(float)
     size = code.group.size
-    digits = np.array([0, _ZERO, _ZERO, _ZERO, *np.where(support, 1 << _SHIFTS, _ZERO)])
+    first_row = [0, _ZERO, _ZERO, _ZERO]  # the monomials 1, 0, 0, 0
+    factors = np.array([*first_row, *np.where(support, 1 << _SHIFTS, _ZERO)]).reshape(4, 4)
+
     exponents: list[IntArray] = []
     coefficients: list[IntArray] = []
     for a, b in np.ndindex(4, 4):
-        terms = np.sum(
-            [digits[4 * letters[a, :, i, None] + letters[b, :, i]] for i in range(code.n)], 0
-        )
+        # terms[S, T] is the product over qubits in Eq. (20).
+        terms = np.zeros((size, size), np.int64)
+        for qubit in range(code.n):
+            terms += factors[letters[a, :, qubit, None], letters[b, :, qubit]]
         s, t = np.nonzero(terms < _ZERO)
-        distinct, which = np.unique(terms[s, t], return_inverse=True)
-        if (len(distinct) + sum(map(len, exponents))) * size > _MAX_COEFFICIENTS:
+        monomials, which = np.unique(terms[s, t], return_inverse=True)
+        if (len(monomials) + sum(map(len, exponents))) * size > MAX_COEFFICIENTS:
             return None
-        counts = np.bincount(which * size + s, alpha[a, s] * alpha[b, t], len(distinct) * size)
-        by_syndrome = counts.reshape(-1, size) @ eta[a]
+
+        # Sum each monomial's signs over T, and then over S with the signs of each syndrome.
+        signs = alpha[a, s] * alpha[b, t]
+        by_stabilizer = np.bincount(which * size + s, signs, minlength=len(monomials) * size)
+        by_syndrome = by_stabilizer.reshape(-1, size) @ eta[a]
         survives = by_syndrome.any(axis=1)
-        exponents.append(distinct[survives, None] >> _SHIFTS & 15)
+        exponents.append((monomials[survives, None] >> _SHIFTS) & _DIGIT_MASK)
         coefficients.append(by_syndrome[survives].astype(np.intp))
-    members, group_of = group_equal(np.concatenate(coefficients).T)
-    return CodingPolynomial(exponents, [c[:, members] for c in coefficients], group_of)
+
+    first_of_group, group_of = group_equal(np.concatenate(coefficients).T)
+    by_group = [entry[:, first_of_group] for entry in coefficients]
+    return CodingPolynomial(exponents, by_group, group_of)
 
 
 @per_code
@@ -104,88 +126,132 @@ def compiled(code: StabilizerCode) -> CodingPolynomial | None:
     return collect(code) if code.n <= MAX_COMPILED_QUBITS else None
 
 
+# Evaluation, for a batch of floats or of exact numbers.
+
 # From the powers of the variables, (exponents, variables, rows), to the values of some monomials.
 _Monomials = Callable[[Array], Array]
 
 
-class Evaluator:
-    """Groups of polynomials; those of one group share their monomials.
+@dataclass(frozen=True)
+class _Entry:
+    """One of the 16 entries. Groups whose polynomials are equal up to a sign share the work."""
 
-    Each group is given by its exponents (monomials, variables) and its integer coefficients
-    (monomials, polynomials).
-    """
+    number: int
+    left: IntArray  # each of its monomials is a left half times a right half
+    right: IntArray
+    distinct: Array  # coefficients, of shape (distinct polynomials, monomials)
+    which: IntArray  # of those each group has
+    signs: IntArray  # and with what sign, of shape (groups, 1)
+
+
+class _Evaluator:
+    """Evaluates the exponents and coefficients of a `CodingPolynomial`."""
 
     def __init__(self, exponents: list[IntArray], coefficients: list[IntArray]) -> None:
         self._shape = len(coefficients), coefficients[0].shape[1]
+        self._rows = max(_FEWEST_ROWS, _CACHE // max(map(len, exponents)))
         every = np.concatenate(exponents)
-        self._used, self._highest = every.any(axis=0), int(every.max())
-        self._left, i, self._right, j = _halves(every, np.cumsum(self._used) - 1)
-        ends = np.cumsum([len(group) for group in exponents])
-        self._groups = [
-            (number, i[end - len(c) : end], j[end - len(c) : end], *_up_to_sign(c))
-            for number, (c, end) in enumerate(zip(coefficients, ends, strict=True))
-            if len(c)
-        ]
-        # Enough rows for BLAS to be efficient, and few enough for the values to stay in cache.
-        self._rows = max(64, 2**15 // max(map(len, exponents)))
+        self._used = every.any(axis=0)
+        self._highest = int(every.max())
+        place_among_used = np.cumsum(self._used) - 1
+        self._left, left_of, self._right, right_of = _halves(every, place_among_used)
+
+        self._entries: list[_Entry] = []
+        start = 0
+        for number, entry in enumerate(coefficients):
+            if len(entry):
+                own = slice(start, start + len(entry))
+                self._entries.append(
+                    _Entry(number, left_of[own], right_of[own], *_up_to_sign(entry))
+                )
+            start += len(entry)
 
     def __call__(self, variables: Array) -> Array:
-        """(variables, rows) to (groups, polynomials, rows)."""
+        """(variables, rows) to (entries, groups, rows)."""
         sums = np.zeros((*self._shape, variables.shape[1]), dtype=variables.dtype)
         for rows in slices(variables.shape[1], self._rows):
-            used = variables[self._used, rows]
-            powers = np.empty((self._highest + 1, *used.shape), used.dtype)
-            powers[0] = 1
-            for k in range(self._highest):
-                np.multiply(powers[k], used, out=powers[k + 1])
-            left, right = self._left(powers), self._right(powers)
-            for number, i, j, distinct, which, signs in self._groups:
-                values = _combine(distinct, _products(left, i, right, j))
-                np.multiply(values.take(which, axis=0), signs, out=sums[number, :, rows])
+            powers = _powers(variables[self._used, rows], self._highest)
+            left = self._left(powers)
+            right = self._right(powers)
+            for entry in self._entries:
+                values = _combine(entry.distinct, _products(left, entry.left, right, entry.right))
+                by_group = values.take(entry.which, axis=0)
+                np.multiply(by_group, entry.signs, out=sums[entry.number, :, rows])
         return sums
+
+
+@lru_cache(maxsize=256)
+def _evaluator(polynomial: CodingPolynomial, support: Support) -> _Evaluator:
+    """Drop the monomials that vanish: nearly all, for Pauli noise, damping or a Pauli axis."""
+    is_zero = ~np.array(support)
+    kept = [~exponents[:, is_zero].any(axis=1) for exponents in polynomial.exponents]
+    return _Evaluator(
+        [entry[keep] for entry, keep in zip(polynomial.exponents, kept, strict=True)],
+        [entry[keep] for entry, keep in zip(polynomial.coefficients, kept, strict=True)],
+    )
 
 
 def _up_to_sign(coefficients: IntArray) -> tuple[Array, IntArray, IntArray]:
     """The distinct polynomials, and for each given one, which it is and with what sign."""
-    columns = coefficients.T
-    signs = np.where(columns[np.arange(len(columns)), (columns != 0).argmax(axis=1)] < 0, -1, 1)
-    signed = columns * signs[:, None]
-    members, which = group_equal(signed)
-    return signed[members].astype(float), which, signs[:, None]
+    polynomials = coefficients.T
+    first_term = (polynomials != 0).argmax(axis=1)
+    leading = polynomials[np.arange(len(polynomials)), first_term]
+    signs = np.where(leading < 0, -1, 1)[:, None]
+    positive = polynomials * signs
+    firsts, which = group_equal(positive)
+    return positive[firsts].astype(float), which, signs
 
 
-def _combine(coefficients: Array, values: Array) -> Array:
-    if values.dtype != object:
-        return coefficients @ values
-    return np.stack([c[c != 0].astype(int).astype(object) @ values[c != 0] for c in coefficients])
+def _powers(variables: Array, highest: int) -> Array:
+    powers = np.empty((highest + 1, *variables.shape), variables.dtype)
+    powers[0] = 1
+    for k in range(highest):
+        np.multiply(powers[k], variables, out=powers[k + 1])
+    return powers
 
 
-def _products(left: Array, i: IntArray, right: Array, j: IntArray) -> Array:
-    values = left.take(i, axis=0)
-    values *= right.take(j, axis=0)
+def _combine(coefficients: Array, monomials: Array) -> Array:
+    """Their matrix product. Python objects are slow, so they skip the coefficients of zero."""
+    if monomials.dtype != object:
+        return coefficients @ monomials
+    sums = []
+    for polynomial in coefficients:
+        present = polynomial != 0
+        integers = polynomial[present].astype(int).astype(object)
+        sums.append(integers @ monomials[present])
+    return np.stack(sums)
+
+
+def _products(left: Array, left_of: IntArray, right: Array, right_of: IntArray) -> Array:
+    values = left.take(left_of, axis=0)
+    values *= right.take(right_of, axis=0)
     return values
 
 
 def _halves(
     exponents: IntArray, places: IntArray
 ) -> tuple[_Monomials, IntArray, _Monomials, IntArray]:
-    """Monomials in the variables at these places among the powers, each as left[i] * right[j].
+    """Write monomial k as left[left_of[k]] * right[right_of[k]], each in half of the variables.
 
-    Few halves are distinct, so a monomial costs little more than one multiplication.
+    Few halves are distinct, so a monomial costs little more than one multiplication. `places` says
+    where each variable stands among the powers.
     """
     half = exponents.shape[1] // 2
-    (left, i), (right, j) = (
-        np.unique(part, axis=0, return_inverse=True) for part in np.split(exponents, [half], axis=1)
-    )
-    return _monomials(left, places[:half]), i.ravel(), _monomials(right, places[half:]), j.ravel()
+    left_exponents, left_of = np.unique(exponents[:, :half], axis=0, return_inverse=True)
+    right_exponents, right_of = np.unique(exponents[:, half:], axis=0, return_inverse=True)
+    left = _monomials(left_exponents, places[:half])
+    right = _monomials(right_exponents, places[half:])
+    return left, left_of.ravel(), right, right_of.ravel()
 
 
 def _monomials(exponents: IntArray, places: IntArray) -> _Monomials:
-    (used,) = np.nonzero(exponents.any(axis=0))
-    if not len(used):
+    """Halve again, until one variable or none is left."""
+    used = np.flatnonzero(exponents.any(axis=0))
+    if len(used) == 0:
         return lambda powers: np.ones((1, powers.shape[-1]), powers.dtype)
     if len(used) == 1:
-        place, exponent = places[used[0]], exponents[:, used[0]]
+        place = places[used[0]]
+        exponent = exponents[:, used[0]]
         return lambda powers: powers[exponent, place]
-    left, i, right, j = _halves(exponents[:, used], places[used])
-    return lambda powers: _products(left(powers), i, right(powers), j)
+    left, left_of, right, right_of = _halves(exponents[:, used], places[used])
+    return lambda powers: _products(left(powers), left_of, right(powers), right_of)

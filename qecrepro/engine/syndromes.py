@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.arrays import Array, FloatArray, group_equal
 from ..codes.gates import ALL_GATES, GateNames
-from ..codes.paulis import ETA, Pauli
+from ..codes.paulis import ETA, Pauli, Z
 from ..codes.recoveries import recovery_bits, recovery_classes
 from ..codes.stabilizer import StabilizerCode
 from ..limits import MAX_LISTED_QUBITS, MAX_QUBITS_IN_LONG_FLOATS
@@ -85,7 +85,7 @@ def recycle_memory() -> None:
 
     It would otherwise map fresh pages for each temporary, which takes longer than the arithmetic.
     """
-    np.empty(30 << 20, np.uint8)
+    np.empty(30 * 2**20, np.uint8)  # just under 32 MiB, the most that it learns from
 
 
 def _ptms(noise: Batch, arithmetic: Arithmetic) -> Array:
@@ -101,17 +101,24 @@ def _ptms(noise: Batch, arithmetic: Arithmetic) -> Array:
 
 def _ring_pairs(code: StabilizerCode) -> Counter[tuple[int, int]]:
     """How many neighbours' Z Z have each syndrome and, after its recovery, each logical class."""
-    singles = [Pauli.single(code.n, q, 3) for q in range(code.n)]
-    labels = [divmod(code.group.label(singles[q - 1] * singles[q]), 4) for q in range(code.n)]
-    return Counter((s, own ^ int(recovery_classes(code)[s])) for s, own in labels)
+    singles = [Pauli.single(code.n, qubit, Z) for qubit in range(code.n)]
+    counts: Counter[tuple[int, int]] = Counter()
+    for qubit in range(code.n):
+        pair = singles[qubit - 1] * singles[qubit]
+        syndrome = code.group.syndrome(pair)
+        left = code.group.logical_class(pair) ^ int(recovery_classes(code)[syndrome])
+        counts[syndrome, left] += 1
+    return counts
 
 
 def _with_pairs(local: ProcessMatrices, q: FloatArray) -> ProcessMatrices:
     """Eq. (45): with probability q, one pair in place of the local noise."""
-    code, weight = local.code, local.arithmetic.array(q)[:, None, None, None]
+    code = local.code
+    weight = local.arithmetic.array(q)[:, None, None, None]
     pairs = np.zeros((code.group.size, 4, 4), dtype=np.intp)
     for (syndrome, left), count in _ring_pairs(code).items():
         pairs[syndrome] += count * np.diag(ETA[left])
+    # Syndromes stay in one group only if the pairs treat them alike too.
     members, finer = group_equal(np.column_stack([local.group_of, pairs.reshape(-1, 16)]))
     ptms = (1 - weight) * local.ptms[:, local.group_of[members]] + weight / code.n * pairs[members]
     return ProcessMatrices(

@@ -1,4 +1,19 @@
-"""Every kind of noise as one flat batch, which is all that the engine has to know."""
+"""Every kind of noise as one flat batch, which is all that the engine has to know.
+
+A *row* is one noise on a whole block. An array of channels of any shape becomes consecutive rows,
+and `real_chi[row, qubit]` is one channel. Here 2 x 3 channels act alike on all five qubits, and
+then the first qubit gets a channel of its own:
+
+    >>> from qecrepro import depolarizing, get_code
+    >>> code = get_code("five-qubit")
+    >>> grid = depolarizing(np.full((2, 3), 0.01))
+    >>> batch, shape = flatten(grid, code)
+    >>> batch.real_chi.shape, shape
+    ((6, 1, 4, 4), (2, 3))
+    >>> batch, shape = flatten([depolarizing(0.02), grid, grid, grid, grid], code)
+    >>> batch.real_chi.shape, shape
+    ((6, 5, 4, 4), (2, 3))
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -31,7 +46,8 @@ class Batch:
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker gets the amplitudes of these rows, and not all that they came from."""
-        return vars(self) | {"gather": self.gather and partial(np.asarray, self.amplitudes)}
+        gather = partial(np.asarray, self.amplitudes) if self.gather else None
+        return vars(self) | {"gather": gather}
 
     @classmethod
     def uniform(cls, real_chi: Array) -> "Batch":
@@ -42,7 +58,7 @@ class Batch:
         return len(self.real_chi)
 
     def __getitem__(self, rows: Array | slice) -> "Batch":
-        gather = self.gather and (lambda: _amplitudes(self)[rows])
+        gather = (lambda: _amplitudes(self)[rows]) if self.gather else None
         return Batch(self.real_chi[rows], self.q[rows], gather)
 
 
@@ -50,9 +66,11 @@ def flatten(
     noise: Noise, code: StabilizerCode, shape: tuple[int, ...] = ()
 ) -> tuple[Batch, tuple[int, ...]]:
     """The rows of `noise` on a block of `code`, broadcast against `shape`, and their shape."""
-    noise, q = as_noise(noise), np.zeros(())
+    noise = as_noise(noise)
+    q = np.zeros(())
     if isinstance(noise, CorrelatedNoise):
-        noise, q = noise.local, noise.q
+        q = noise.q
+        noise = noise.local
     if isinstance(noise, list) and len(noise) != code.n:
         raise ValueError(f"{code.name} has {code.n} qubits, got a list of {len(noise)} channels")
     channels = noise if isinstance(noise, list) else [noise]
@@ -61,7 +79,9 @@ def flatten(
     shape = np.broadcast_shapes(shape, q.shape, *(channel.shape for channel in channels))
 
     def rows(arrays: list[Array]) -> Array:
-        stacked = np.stack([np.broadcast_to(a, (*shape, *a.shape[-2:])) for a in arrays], axis=-3)
+        """From each qubit's array of matrices to shape (rows, qubits, ...)."""
+        full = [np.broadcast_to(array, (*shape, *array.shape[-2:])) for array in arrays]
+        stacked = np.stack(full, axis=-3)
         return stacked.reshape(-1, *stacked.shape[-3:])
 
     def gather() -> ComplexArray:
