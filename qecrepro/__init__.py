@@ -17,6 +17,7 @@ from .files.sources import load_noise
 from .noise.channel import Channel
 from .noise.forms import as_channel, mixture, twirl
 from .noise.models import (
+    CorrelatedNoise,
     amplitude_phase_damping,
     correlated_dephasing,
     depolarizing,
@@ -54,6 +55,7 @@ def __dir__() -> list[str]:
 
 __all__ = [
     "Channel",
+    "CorrelatedNoise",
     "Decoder",
     "Rule",
     "StabilizerCode",

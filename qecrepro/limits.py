@@ -17,6 +17,8 @@ MAX_QUBITS = 25
 
 # Integer coefficients of a code's polynomials, before equal ones are grouped: 80 MB of them.
 MAX_COEFFICIENTS = 10**7
+# Random unitaries in one array. At 224 bytes each, this many fill a large machine's memory.
+MAX_RANDOM_CHANNELS = 10**8
 
 # Levels of concatenation. An error that doubles at each would rise from 1e-15 to 1 within them.
 MAX_LEVELS = 50

@@ -11,65 +11,128 @@ from .decoders.greedy import Greedy
 from .decoders.table import Decoder
 from .engine.polynomial import collect
 from .engine.precision import FLOAT64
+from .limits import MAX_QUBITS_IN_LONG_FLOATS
 from .noise.models import depolarizing
 
 __all__ = ["equal", "logical_ptm", "ptm_from_kraus", "syndrome_ptms"]
 
-PAULIS = [sympy.eye(2), *map(sympy.Matrix, ([[0, 1], [1, 0]], [[0, -sympy.I], [sympy.I, 0]]))]
-PAULIS.append(sympy.diag(1, -1))
+PAULIS = [
+    sympy.eye(2),
+    sympy.Matrix([[0, 1], [1, 0]]),
+    sympy.Matrix([[0, -sympy.I], [sympy.I, 0]]),
+    sympy.diag(1, -1),
+]
 
 
 def syndrome_ptms(
     code: StabilizerCode | str, ptm: sympy.Matrix, decoder: str | Decoder = "symmetric"
 ) -> list[sympy.ImmutableMatrix]:
-    """Each syndrome's PTM times its probability, for the 4 x 4 matrix `ptm` on every qubit.
+    """The process matrix of each syndrome after its recovery, Eq. (20), in symbols.
 
-    The decoder is "symmetric", "css", or the first level of one found earlier.
+    Args:
+        code: A code of up to 11 qubits, or the name of one.
+        ptm: The 4 x 4 sympy matrix of the noise on every qubit. Its first row is 1, 0, 0, 0.
+        decoder: One that does not depend on the noise: "symmetric", "css", or a `Decoder` found
+            earlier, whose first level is used.
+
+    Returns:
+        For each syndrome, its PTM times its probability. A syndrome's bits, first generator first,
+        are its place in the list as a binary number.
+
+    Examples:
+        >>> x = sympy.Symbol("x")
+        >>> matrices = syndrome_ptms("five-qubit", sympy.diag(1, x, x, x))
+        >>> matrices[0][0, 0]  # the probability that no generator flips
+        15*x**4/16 + 1/16
     """
     noiseless = Concatenation.of(code, depolarizing(0), decoder)
     if noiseless.shape or isinstance(noiseless.decoder, Greedy):
         raise ValueError(f"symbols need one fixed decoder, got {quote(decoder)}")
-    code, entries = noiseless.code(0), _checked(ptm)
-    polynomial = collect(code, tuple(entry != 0 for entry in entries[4:]))
+    code = noiseless.code(0)
+    entries = _checked(ptm)
+    support = tuple(entry != 0 for entry in entries[4:])  # below the first row
+    polynomial = collect(code, support)
     if polynomial is None:
         raise ValueError(
-            f"the map of {code.name} has too many terms; use 11 qubits or fewer, and more zeros"
+            f"the map of {code.name} has too many terms; use {MAX_QUBITS_IN_LONG_FLOATS} qubits "
+            "or fewer, and more zeros"
         )
     # Sparse polynomials multiply far faster than general expressions.
     ring, elements = sympy.sring(entries, field=True)
     (sums,) = polynomial(np.fromiter(elements, object).reshape(1, 4, 4))
-    size = len(polynomial.group_of)
-    blocks = [sympy.Matrix(4, 4, [(ring(x) / size).as_expr() for x in g.flat]) for g in sums]
+    by_group = []
+    for matrix in sums:
+        expressions = [(ring(entry) / code.group.size).as_expr() for entry in matrix.flat]
+        by_group.append(sympy.Matrix(4, 4, expressions))
+
+    # Apply each gate to each group of syndromes only once.
     gates = transversal_gates(code).ptms.astype(int)
     table = next(noiseless.levels(1, FLOAT64)).table[0].tolist()
     pairs = list(zip(table, polynomial.group_of, strict=True))
-    corrected = {(i, k): sympy.ImmutableMatrix(gates[i]) * blocks[k] for i, k in set(pairs)}
+    corrected = {
+        (gate, group): sympy.ImmutableMatrix(gates[gate]) * by_group[group]
+        for gate, group in set(pairs)
+    }
     return [corrected[pair] for pair in pairs]
 
 
 def logical_ptm(
     code: StabilizerCode | str, ptm: sympy.Matrix, decoder: str | Decoder = "symmetric"
 ) -> sympy.ImmutableMatrix:
-    """The logical PTM, averaged over syndromes.
+    """The logical PTM of one level, averaged over the syndromes, in symbols.
 
-    >>> x = sympy.Symbol("x")
-    >>> logical_ptm("five-qubit", sympy.diag(1, x, x, x))[1, 1]
-    -3*x**5/2 + 5*x**3/2
+    Args:
+        code: A code of up to 11 qubits, or the name of one.
+        ptm: The 4 x 4 sympy matrix of the noise on every qubit. Its first row is 1, 0, 0, 0.
+        decoder: One that does not depend on the noise: "symmetric", "css", or a `Decoder` found
+            earlier, whose first level is used.
+
+    Returns:
+        A 4 x 4 matrix of polynomials in the entries of `ptm`.
+
+    Examples:
+        >>> x = sympy.Symbol("x")
+        >>> logical_ptm("five-qubit", sympy.diag(1, x, x, x))[1, 1]
+        -3*x**5/2 + 5*x**3/2
     """
-    blocks = syndrome_ptms(code, ptm, decoder)
-    return sympy.ImmutableMatrix(4, 4, lambda i, j: sympy.Add(*(g[i, j] for g in blocks)))
+    matrices = syndrome_ptms(code, ptm, decoder)
+    return sympy.ImmutableMatrix(4, 4, lambda i, j: sympy.Add(*(g[i, j] for g in matrices)))
 
 
 def ptm_from_kraus(*operators: sympy.Matrix) -> sympy.Matrix:
-    """Tr(P_i N(P_j)) / 2 for the channel with these 2 x 2 Kraus operators."""
+    """The PTM of a channel that is given by symbolic Kraus operators.
+
+    Args:
+        operators: Its Kraus operators, each a 2 x 2 sympy matrix. Declare real symbols as real,
+            or the result will hold their conjugates.
+
+    Returns:
+        The 4 x 4 matrix of the entries Tr(P_i N(P_j)) / 2.
+
+    Examples:
+        >>> c, s = sympy.symbols("c s", real=True)
+        >>> ptm_from_kraus(c * PAULIS[0], s * PAULIS[3])[1, 1]
+        c**2 - s**2
+    """
     images = [sum((k * p * k.H for k in operators), sympy.zeros(2)) for p in PAULIS]
     return sympy.Matrix(4, 4, lambda i, j: sympy.expand((PAULIS[i] * images[j]).trace() / 2))
 
 
 def equal(a: sympy.Expr | sympy.Matrix, b: sympy.Expr | sympy.Matrix) -> bool:
-    """Whether a - b cancels exactly once sines and cosines are written as exponentials.
+    """Test whether a - b cancels exactly, once sines and cosines are written as exponentials.
 
-    True is a proof. For rational functions of symbols and of their sines and cosines, so is False.
+    Args:
+        a: An expression or a matrix.
+        b: Another, of the same shape.
+
+    Returns:
+        Whether they are equal. True is a proof. For rational functions of symbols and of their
+        sines and cosines, so is False.
+
+    Examples:
+        >>> t = sympy.Symbol("t")
+        >>> equal(sympy.cos(2 * t), 1 - 2 * sympy.sin(t) ** 2)
+        True
     """
     difference = sympy.sympify(a - b)
     entries = set(difference) if difference.is_Matrix else {difference}

@@ -83,7 +83,7 @@ class StabilizerGroup:
     def _find_logical(self, letter: int, partner: Pauli | None) -> Pauli:
         """A logical operator that anticommutes with `partner`, if there is one yet.
 
-        It prefers `letter` on every qubit, as in the paper; then few other letters; then low weight.
+        Prefer `letter` on every qubit, as in the paper; then few other letters; then low weight.
         """
         singles = [Pauli.single(self.n, q, a) for q in range(self.n) for a in (X, Z)]
         without_syndrome = kernel([self.syndrome(single) for single in singles])

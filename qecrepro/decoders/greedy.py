@@ -25,7 +25,7 @@ class Greedy(Rule):
 class PauliGreedy(Greedy):
     """Scheme 3 of Section VIII."""
 
-    gate_count = 4
+    gate_count = 4  # I, X, Y and Z
 
 
 def best_gates(
@@ -72,4 +72,4 @@ def lost_to_ties(matrices: SyndromeMatrices, chosen: IntArray, tied: BoolArray) 
     traces = matrices.traces(matrices.gates)
     own = np.take_along_axis(traces, chosen[None], axis=0)[0]
     lead = np.minimum(traces.max(axis=0) - own, matrices.error)
-    return (lead * tied).sum(axis=-1) / 6
+    return (lead * tied).sum(axis=-1) / 6  # the infidelity is (4 - trace) / 6

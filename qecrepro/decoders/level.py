@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -23,10 +23,10 @@ Wanted = Literal["channel", "table", "syndrome_ptms"]
 class Level:
     """One pass through Fig. 2, for each row of a batch."""
 
-    noise: Batch
-    matrices: SyndromeMatrices
-    gates: IntArray
-    channel: Array  # as a real chi matrix
+    noise: Batch  # step 1
+    matrices: SyndromeMatrices  # step 2
+    gates: IntArray  # step 3, for each group of syndromes or for each syndrome
+    channel: Array  # step 4, as a real chi matrix
 
     @property
     def table(self) -> IntArray:
@@ -61,24 +61,39 @@ def audited(
 
 
 def _check(audit: Audit, wanted: Wanted, level: Level, rule: Rule, is_last: bool) -> None:
+    """Add to the audit a level's own rounding, and the syndromes that it leaves in doubt."""
     matrices = level.matrices
     noise = level.noise.real_chi[:, 0]
-    curable, incurable = matrices.channel_error(chi.infidelity(level.channel))
-    if isinstance(matrices, ProcessMatrices) and incurable and (tied := rule.tied(matrices)).any():
-        incurable = incurable + lost_to_ties(matrices, matrices.by_syndrome(level.gates), tied)
+    curable, incurable = _channel_error(level, rule)
 
     # The last level's infidelity is the same whichever of the tied gates it takes.
     choices_matter = wanted != "channel" or not is_last
-    if not choices_matter or not (curable or audit.curable.any()):
-        audit.add_level(matrices.code.n, noise, level.channel, curable, incurable)
-        return
-
-    in_doubt = audit.too_rare(noise, matrices.probabilities, curable)
-    if wanted != "syndrome_ptms" and in_doubt.any():  # else each matrix itself is wanted
+    digits_would_help = curable or audit.curable.any()
+    in_doubt = np.zeros((1, 1), dtype=bool)  # for each row and group
+    if choices_matter and digits_would_help:
+        in_doubt = audit.too_rare(noise, matrices.probabilities, curable)
+    # Unless each matrix itself is wanted, a rare syndrome only matters if its gate could change.
+    if wanted != "syndrome_ptms" and in_doubt.any():
         in_doubt &= rule.tied(matrices)
+
+    # This comes after `too_rare`, which reads the error of the level below.
     audit.add_level(matrices.code.n, noise, level.channel, curable, incurable)
-    if wanted != "channel":
+    if not in_doubt.any():
+        return
+    if wanted == "channel":
+        group_sizes = np.bincount(matrices.group_of)
+        audit.add_open_choices((in_doubt * np.abs(matrices.probabilities)) @ group_sizes)
+    else:
         audit.doubt |= in_doubt.any(axis=-1)
-    elif in_doubt.any():
-        syndromes = np.bincount(matrices.group_of)
-        audit.add_open_choices((in_doubt * np.abs(matrices.probabilities)) @ syndromes)
+
+
+def _channel_error(level: Level, rule: Rule) -> tuple[Any, Any]:
+    """Bounds on the error that this level adds: what longer floats would cure, and the rest."""
+    matrices = level.matrices
+    curable, incurable = matrices.channel_error(chi.infidelity(level.channel))
+    if isinstance(matrices, ProcessMatrices) and incurable:
+        # The code is too large for longer floats, so a tie may hide a better gate for good.
+        tied = rule.tied(matrices)
+        if tied.any():
+            incurable = incurable + lost_to_ties(matrices, matrices.by_syndrome(level.gates), tied)
+    return curable, incurable

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from .._support.arrays import Array, FloatArray, IntArray, group_equal, slices
+from .._support.arrays import Array, BoolArray, FloatArray, IntArray, group_equal, slices
 from ..codes.gates import transversal_gates, usable_by_level
 from ..engine.matrices import ProcessMatrices
 from ..engine.precision import FLOAT64, TIE, Arithmetic
@@ -72,16 +72,20 @@ class AllTies(Search):
             matrices = process_matrices(code, noise, arithmetic, usable[level])
             closed = is_hopeless(noise.real_chi[:, 0]) & (level > 0)
             parents, choices, channels = _branch(matrices, closed)
-            tables = [*(table[parents] for table in tables), choices[:, matrices.group_of]]
+            # Each branch inherits its parent's tables, and adds one of its own.
+            tables = [table[parents] for table in tables]
+            tables.append(choices[:, matrices.group_of])
             noise = Batch.uniform(channels)
-        return [table[lowest(channels)] for table in tables]
+        best = lowest(channels)
+        return [table[best] for table in tables]
 
     def rescues(self, codes: Levels, noise: Batch) -> bool:
         usable = usable_by_level(codes)
         for level, code in enumerate(codes):
             matrices = process_matrices(code, noise, FLOAT64, usable[level])
-            *_, channels = _branch(matrices, np.zeros(len(noise), bool))
-            if is_corrected(channels, codes[level + 1 :] or [code]).any():
+            *_, channels = _branch(matrices, closed=np.zeros(len(noise), bool))
+            later = codes[level + 1 :] or [code]  # the last code repeats
+            if is_corrected(channels, later).any():
                 return True
             noise = Batch.uniform(channels[~is_hopeless(channels)])
             if not len(noise):
@@ -89,29 +93,44 @@ class AllTies(Search):
         return False
 
 
-def _branch(matrices: ProcessMatrices, closed: Array) -> tuple[IntArray, IntArray, Array]:
-    """The distinct channels that tied gates give, each with its row and its gates.
+def _branch(matrices: ProcessMatrices, closed: BoolArray) -> tuple[IntArray, IntArray, Array]:
+    """One level of the search: every choice among the gates that tie in Eq. (37).
 
-    The greedy decoder's choice comes first, and is the only one for a row that is `closed`.
+    Args:
+        matrices: A row for each branch so far.
+        closed: The rows that are not worth branching, and get only the greedy decoder's choice.
+
+    Returns:
+        For each distinct channel: the row that it came from, its gate for each group of syndromes,
+        and its real chi matrix. Within a row, the greedy decoder's choice comes first.
     """
-    gates = transversal_gates(matrices.code).ptms
-    scaled = matrices.in_float64()
-    ptms, tolerances = scaled.ptms, tie_tolerance(scaled)
-    best = best_gates(scaled)
-    options = best.argmax(axis=-1)[..., None].tolist()
-    for row, k in np.argwhere((best.sum(axis=-1) > 1) & ~closed[:, None]):
-        tied = np.flatnonzero(best[row, k])
-        results = gates[tied] @ ptms[row, k]
-        alike = np.abs(results[:, None] - results).max(axis=(-2, -1)) <= tolerances[row, k]
-        options[row][k] = tied[~np.tril(alike, -1).any(axis=1)].tolist()
-    counts = [math.prod(map(len, row)) for row in options]
+    options = _tied_gates(matrices, closed)
+    counts = [math.prod(map(len, by_group)) for by_group in options]
     if sum(counts) > MAX_TIED_CHOICES:
         raise ValueError(
             f"decoder 'optimized-all-ties' would have to try {sum(counts):.3g} tied choices for "
             f"{matrices.code.name}; the limit is {MAX_TIED_CHOICES}"
         )
     parents = np.repeat(np.arange(len(options)), counts)
-    choices = np.array([choice for row in options for choice in product(*row)])
+    choices = np.array([choice for by_group in options for choice in product(*by_group)])
     channels = matrices[parents].logical_channel(choices)
     kept = first_of_each(channels)
     return parents[kept], choices[kept], channels[kept]
+
+
+def _tied_gates(matrices: ProcessMatrices, closed: BoolArray) -> list[list[list[int]]]:
+    """For each row and group, the best gates L. Of those that give the same L g, only the first."""
+    gates = transversal_gates(matrices.code).ptms
+    scaled = matrices.in_float64()
+    tolerance = tie_tolerance(scaled)
+    is_best = best_gates(scaled)
+    options = is_best.argmax(axis=-1)[..., None].tolist()  # the greedy choice alone
+    has_tie = is_best.sum(axis=-1) > 1
+    for row, group in np.argwhere(has_tie & ~closed[:, None]):
+        tied = np.flatnonzero(is_best[row, group])
+        corrected = gates[tied] @ scaled.ptms[row, group]
+        differences = np.abs(corrected[:, None] - corrected).max(axis=(-2, -1))
+        alike = differences <= tolerance[row, group]
+        repeats_earlier = np.tril(alike, -1).any(axis=1)
+        options[row][group] = tied[~repeats_earlier].tolist()
+    return options

@@ -13,13 +13,14 @@ from itertools import combinations, product
 import numpy as np
 
 from .._support.arrays import Array, BoolArray, IntArray
-from ..codes.paulis import Pauli
+from ..codes.paulis import Pauli, X, Y, Z
 from ..codes.recoveries import recovery_classes
 from ..codes.stabilizer import StabilizerCode, per_code
 from ..noise import chi
 
 XI = 0.01
 NEVER = -math.inf  # a bound that no infidelity meets, not even one that was rounded to 0
+_ROUNDING = 1e-9  # so that a channel on the very border of breaking entanglement counts
 
 
 def safe_infidelity(later: Sequence[StabilizerCode]) -> float:
@@ -43,16 +44,20 @@ def is_corrected(real_chi: Array, later: Sequence[StabilizerCode]) -> BoolArray:
 
 
 def is_hopeless(real_chi: Array) -> BoolArray:
-    """A sufficient test that a channel breaks entanglement, which no further level can undo."""
+    """A sufficient test that a channel breaks entanglement, which no further level can undo.
+
+    Below the PTM's first row, the lengths of its four columns add up to at most 1.
+    """
     squares = chi.to_ptm(np.asarray(real_chi, float)) ** 2
     lengths = np.sqrt(squares[..., 1, :] + squares[..., 2, :] + squares[..., 3, :])
-    return lengths @ np.ones(4) <= 1 + 1e-9
+    return lengths @ np.ones(4) <= 1 + _ROUNDING
 
 
 def corrects_single_errors(code: StabilizerCode, tables: IntArray) -> BoolArray:
     """For tables of gates (..., syndromes): whether each undoes every error on up to one qubit."""
-    syndromes, classes = np.divmod(np.append(0, _single_labels(code)), 4)
-    left_by_recovery = classes ^ recovery_classes(code)[syndromes]
+    labels = np.append(0, _single_labels(code))  # no error, and each single one
+    syndromes, logical_classes = np.divmod(labels, 4)
+    left_by_recovery = logical_classes ^ recovery_classes(code)[syndromes]
     return (tables[..., syndromes] == left_by_recovery).all(axis=-1)
 
 
@@ -60,7 +65,7 @@ def corrects_single_errors(code: StabilizerCode, tables: IntArray) -> BoolArray:
 def _single_labels(code: StabilizerCode) -> list[list[int]]:
     """4 * syndrome + logical class, for X, Y and Z on each qubit."""
     return [
-        [code.group.label(Pauli.single(code.n, qubit, letter)) for letter in (1, 2, 3)]
+        [code.group.label(Pauli.single(code.n, qubit, letter)) for letter in (X, Y, Z)]
         for qubit in range(code.n)
     ]
 
@@ -69,10 +74,13 @@ def _single_labels(code: StabilizerCode) -> list[list[int]]:
 def _safe_infidelity(code: StabilizerCode) -> float:
     singles = _single_labels(code)
     labels = {0}.union(*singles)
-    if len({label // 4 for label in labels}) < len(labels):  # one syndrome, two logical classes
+    syndromes = {label // 4 for label in labels}
+    if len(syndromes) < len(labels):  # one syndrome, two logical classes
         return NEVER
     # To leading order, a level fails on pairs of errors. Coherent pairs with the same label add in
     # amplitude, so an error probability p goes to at most `growth` p^2 (Cauchy-Schwarz).
-    pairs = Counter(a ^ b for two in combinations(singles, 2) for a, b in product(*two))
+    pairs: Counter[int] = Counter()  # how many have each label
+    for on_one_qubit, on_another in combinations(singles, 2):
+        pairs.update(a ^ b for a, b in product(on_one_qubit, on_another))
     growth = math.comb(code.n, 2) * max(pairs.values())
     return min(XI / 6, 2 / 3 / growth)  # the infidelity is 2 p / 3

@@ -18,31 +18,55 @@ from ..tables import html
 
 
 class Decoder:
-    """For each level and syndrome, the transversal gate that follows the symmetric recovery.
+    """A lookup table for each level: the transversal gate that follows each symmetric recovery.
 
-    Get one from `find_decoder`, and pass it as `decoder=` to apply it unchanged to other noise.
-    One that was found for an array of channels is an array of decoders, and broadcasts.
+    Get one from `find_decoder`, `load_decoder` or `Decoder.from_function`, and pass it as
+    `decoder=` to apply it unchanged to other noise. One that was found for an array of channels is
+    an array of decoders, and broadcasts.
+
+    Attributes:
+        codes: The code of each level, innermost first.
+        gate_indices: For each level, the number of each syndrome's gate, of shape
+            (..., syndromes). The gates start I, X, Y, Z; `table` gives their names.
+        levels: How many levels it decodes.
+        shape: The shape of the array of decoders.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> decoder = qr.find_decoder("steane", "depolarizing:p=0.01", levels=2)
+        >>> decoder
+        <Decoder for steane, steane>
+        >>> len(qr.logical_channels("steane", "damping:p=0.05", decoder))  # one for each level
+        2
     """
 
     def __init__(self, codes: Sequence[StabilizerCode], gate_indices: Sequence[IntArray]) -> None:
         self.codes = tuple(codes)
-        self.gate_indices = tuple(gate_indices)  # for each level, of shape (..., syndromes)
+        self.gate_indices = tuple(gate_indices)
 
     @classmethod
     def from_function(
         cls, code: StabilizerCode | str, decode: Callable[[IntArray], object], levels: int = 1
     ) -> "Decoder":
-        """The table of any decoder, for use at each of `levels`.
+        """Tabulate a decoder of your own.
 
-        `decode` gets an array of the syndrome's bits, first generator first, and returns the
-        recovery as a Pauli string.
+        Args:
+            code: A code, or the name of one.
+            decode: A function that gets an array of the syndrome's bits, first generator first,
+                and returns the recovery as a Pauli string.
+            levels: At how many levels of concatenation the table is used.
 
-        >>> flips = {(0, 0): "III", (1, 0): "XII", (1, 1): "IXI", (0, 1): "IIX"}
-        >>> code = StabilizerCode(["ZZI", "IZZ"])
-        >>> Decoder.from_function(code, lambda bits: flips[tuple(bits)])
-        <Decoder for [[3,1]] code>
+        Returns:
+            The decoder.
+
+        Examples:
+            >>> flips = {(0, 0): "III", (1, 0): "XII", (1, 1): "IXI", (0, 1): "IIX"}
+            >>> code = StabilizerCode(["ZZI", "IZZ"])
+            >>> Decoder.from_function(code, lambda bits: flips[tuple(bits)])
+            <Decoder for [[3,1]] code>
         """
-        (code,), levels = as_codes([code]), whole_number("levels", levels, 1, MAX_LEVELS)
+        (code,) = as_codes([code])
+        levels = whole_number("levels", levels, 1, MAX_LEVELS)
         if not callable(decode):
             raise ValueError(f"decode must be a function of the syndrome, got {quote(decode)}")
         code.group.refuse_to_list("the table of a function")
@@ -62,28 +86,50 @@ class Decoder:
 
     @property
     def levels(self) -> int:
+        """How many levels of concatenation it decodes.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> qr.find_decoder(["five-qubit", "steane"], "damping:p=0.1").levels
+            2
+        """
         return len(self.codes)
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape of the array of decoders: () for a single one.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> qr.find_decoder("steane", qr.rotation([0.1, 0.25], "x")).shape
+            (2,)
+        """
         return self.gate_indices[0].shape[:-1]
 
     def table(self, level: int = 1) -> list[dict[str, Any]]:
-        """For each syndrome: the Pauli `recovery`, then the `gates` to apply, one a qubit.
+        """List what to do for each syndrome.
 
-        Gates have Stim's names. `logical_gate` is what the two do beyond the symmetric decoder.
+        Args:
+            level: The level of concatenation, counted from 1 for the innermost.
 
-        >>> import qecrepro as qr
-        >>> row = qr.find_decoder("steane", qr.rotation(0.25, "x")).table()[8]
-        >>> row["syndrome"], row["recovery"], row["gates"][:2], row["logical_gate"]
-        ('001000', 'XIIIIII', ['SQRT_X_DAG', 'SQRT_X_DAG'], 'SQRT_X')
+        Returns:
+            A dictionary for each syndrome: its bits as "syndrome", the Pauli "recovery" to apply
+            first, and the "gates" to apply next, one a qubit and by Stim's names. "logical_gate"
+            is what the two do beyond the symmetric decoder.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> row = qr.find_decoder("steane", qr.rotation(0.25, "x")).table()[8]
+            >>> row["syndrome"], row["recovery"], row["gates"][:2], row["logical_gate"]
+            ('001000', 'XIIIIII', ['SQRT_X_DAG', 'SQRT_X_DAG'], 'SQRT_X')
         """
         if self.shape:
             raise ValueError(f"this is an array of decoders, of shape {self.shape}; index it first")
         level = whole_number("level", level, 1, self.levels)
         code = self.codes[level - 1]
         code.group.refuse_to_list("a decoder's table")
-        gates, recoveries = transversal_gates(code), symmetric_recoveries(code)
+        gates = transversal_gates(code)
+        recoveries = symmetric_recoveries(code)
         return [
             {
                 "syndrome": f"{syndrome:0{code.n - 1}b}",
@@ -95,7 +141,21 @@ class Decoder:
         ]
 
     def __getitem__(self, index: Any) -> "Decoder":
-        index = (*(index if isinstance(index, tuple) else (index,)), slice(None))
+        """Pick from an array of decoders.
+
+        Args:
+            index: Any NumPy index into `shape`.
+
+        Returns:
+            A decoder, or an array of them.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> qr.find_decoder("steane", qr.rotation([0.1, 0.25], "x"))[1]
+            <Decoder for steane>
+        """
+        leading = index if isinstance(index, tuple) else (index,)
+        index = (*leading, slice(None))
         return Decoder(self.codes, [table[index] for table in self.gate_indices])
 
     def _repr_html_(self) -> str | None:
@@ -103,11 +163,10 @@ class Decoder:
             return None
         rows = []
         for level, code in enumerate(self.codes, start=1):
-            used = np.bincount(self.gate_indices[level - 1]).tolist()
-            counts = (
-                +Counter(dict(zip(transversal_gates(code).names, used, strict=False)))
-            ).most_common()
-            gates = ", ".join(f"{name} ({count})" for name, count in counts)
+            names = transversal_gates(code).names
+            counts = np.bincount(self.gate_indices[level - 1])
+            used = Counter({names[gate]: counts[gate] for gate in np.flatnonzero(counts)})
+            gates = ", ".join(f"{name} ({count})" for name, count in used.most_common())
             rows.append({"level": level, "code": code.name, "logical gate (syndromes)": gates})
         return html(rows, "Decoder: gates after the symmetric recovery")
 

@@ -33,16 +33,25 @@ from .representations import (
 )
 
 _SIX_DIGITS = 1e-6
+_HUGE = 1e6  # an entry that no repair is tried on, since it might overflow
 
 
 class Channel:
     """A completely positive, trace-preserving map on one qubit, or an array of such maps.
 
-    Make one with a noise model, `Channel.from_ptm` or `Channel.from_kraus`.
+    Make one with a noise model, `from_ptm`, `from_kraus` or `from_matrix`. `a @ b` is b followed
+    by a. An array of channels is indexed, and broadcasts, like a NumPy array.
 
-    >>> flip = Channel.from_kraus([[[0.8, 0], [0, 0.8]], [[0, 0.6], [0.6, 0]]])
-    >>> flip.ptm.diagonal().round(2).tolist(), round(flip.infidelity, 2)
-    ([1.0, 1.0, 0.28, 0.28], 0.24)
+    Attributes:
+        ptm: The Pauli transfer matrix, which the paper calls the process matrix.
+        infidelity: The average gate infidelity.
+        diamond_distance: The worst-case distance from the identity.
+        shape: The shape of the array of channels.
+
+    Examples:
+        >>> flip = Channel.from_kraus([[[0.8, 0], [0, 0.8]], [[0, 0.6], [0.6, 0]]])
+        >>> flip.ptm.diagonal().round(2).tolist(), round(flip.infidelity, 2)
+        ([1.0, 1.0, 0.28, 0.28], 0.24)
     """
 
     def __init__(
@@ -67,10 +76,21 @@ class Channel:
 
     @classmethod
     def from_ptm(cls, matrix: ArrayLike) -> "Channel":
-        """The channel with ptm[i, j] = Tr(P_i N(P_j)) / 2, from shape (..., 4, 4).
+        """Make a channel from its Pauli transfer matrix.
 
         A slightly unphysical matrix is projected onto the nearest channel, with a warning, unless
         it fits another representation better.
+
+        Args:
+            matrix: The entries Tr(P_i N(P_j)) / 2 in the order I, X, Y, Z, so that rows are
+                outputs. Of shape (4, 4), or (..., 4, 4) for an array of channels.
+
+        Returns:
+            The channel, or the array of channels.
+
+        Examples:
+            >>> Channel.from_ptm(np.diag([1, 0.97, 0.97, 1]))
+            <Channel with infidelity 0.01>
         """
         if foreign.is_inside(matrix):  # as an array it could be any other 4 x 4 representation
             return _from_objects(matrix, cls.from_ptm)
@@ -81,7 +101,22 @@ class Channel:
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, representation: str) -> "Channel":
-        """From a "ptm", "chi", "choi", "choi-output-first", "superop" or "superop-rows"."""
+        """Make a channel from a 4 x 4 matrix in a representation that you name.
+
+        Args:
+            matrix: Of shape (4, 4), or (..., 4, 4) for an array of channels. A chi or Choi matrix
+                may have the trace 1, 2 or 4; chi of trace 4 is read as QuTiP's, with -Y for Y.
+            representation: "ptm", "chi", "choi" (input first), "choi-output-first", "superop"
+                (on stacked columns) or "superop-rows".
+
+        Returns:
+            The channel, or the array of channels. A slightly unphysical one is repaired, with a
+            warning.
+
+        Examples:
+            >>> Channel.from_matrix(np.diag([0.97, 0.03, 0, 0]), "chi")
+            <Channel with infidelity 0.02>
+        """
         if representation not in REPRESENTATIONS:
             raise unknown("representation", representation, REPRESENTATIONS)
         if foreign.is_inside(matrix):
@@ -93,13 +128,8 @@ class Channel:
             if imaginary > MAX_PTM_DISTANCE or np.array_equal(converted, matrix):
                 raise ValueError(f"{message}, but a PTM must be real")
             warnings.warn(f"{message}, which was dropped", stacklevel=2)
-        ptm = real_array("a PTM", converted.real, -1e6, 1e6)
-        real_chi = chi.without_rounding(chi.from_ptm(physical_ptm(ptm)), EPSILON)
-        # A tiny rotation shows in the off-diagonal entries but rounds away on the diagonal, where
-        # positivity says how large it must at least be.
-        diagonal = np.arange(1, 4)
-        least = real_chi[..., 0, 1:] ** 2 + real_chi[..., 1:, 0] ** 2
-        real_chi[..., diagonal, diagonal] = np.maximum(real_chi[..., diagonal, diagonal], least)
+        ptm = real_array("a PTM", converted.real, -_HUGE, _HUGE)
+        real_chi = _chi_of_rounded(physical_ptm(ptm))
         if not (real_chi * (1 - np.eye(4))).any():
             return cls(real_chi=real_chi)
         # Behind a rotation, the rounding of the PTM is no single entry of chi but a whole operator.
@@ -107,7 +137,20 @@ class Channel:
 
     @classmethod
     def from_kraus(cls, operators: ArrayLike) -> "Channel":
-        """The channel sum_k K rho K†, from shape (..., k, 2, 2) or from one 2 x 2 unitary."""
+        """Make the channel rho -> sum_k K rho K† from its Kraus operators.
+
+        Args:
+            operators: A list of 2 x 2 matrices, one 2 x 2 unitary, or shape (..., k, 2, 2) for an
+                array of channels. Operators that were rounded are rescaled, with a warning.
+
+        Returns:
+            The channel, or the array of channels.
+
+        Examples:
+            >>> decay = Channel.from_kraus([[[1, 0], [0, 0.8]], [[0, 0.6], [0, 0]]])
+            >>> decay.ptm[3].round(2).tolist()
+            [0.36, 0.0, 0.0, 0.64]
+        """
         if foreign.is_inside(operators):
             members: Any = [operators] if library(operators) else operators
             if not all(foreign.is_operator(m) for m in members if foreign.is_inside(m)):
@@ -121,12 +164,26 @@ class Channel:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The shape of the array of channels: () for a single one."""
+        """The shape of the array of channels: () for a single one.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> qr.depolarizing([0.01, 0.02, 0.03]).shape
+            (3,)
+        """
         return self.real_chi.shape[:-2]
 
     @cached_property
     def ptm(self) -> FloatArray:
-        """The Pauli transfer matrix, in the order I, X, Y, Z. Rows are outputs."""
+        """The Pauli transfer matrix, of shape (..., 4, 4), read-only.
+
+        Its order is I, X, Y, Z, and rows are outputs.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> qr.pauli_channel(pz=0.25).ptm.diagonal().tolist()
+            [1.0, 0.5, 0.5, 1.0]
+        """
         ptm = chi.to_ptm(self.real_chi)
         ptm[..., 0, :] = 1, 0, 0, 0
         ptm.flags.writeable = False
@@ -134,18 +191,48 @@ class Channel:
 
     @property
     def infidelity(self) -> Any:
-        """The average gate infidelity (4 - Tr ptm) / 6: a float, or an array of this shape."""
+        """The average gate infidelity (4 - Tr ptm) / 6: a float, or an array of this shape.
+
+        It keeps its digits where the PTM has rounded to the identity.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> f"{qr.depolarizing(3e-20).infidelity:.3g}"
+            '2e-20'
+        """
         value = chi.infidelity(self.real_chi) + 0.0  # which turns -0.0 into 0.0
         return value if self.shape else float(value)
 
     @property
     def diamond_distance(self) -> Any:
-        """Half the diamond norm of the difference from the identity, between 0 and 1."""
+        """Half the diamond norm of the difference from the identity, between 0 and 1.
+
+        It is a float, or an array of this shape. Each channel takes a numerical search.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> round(qr.rotation(0.1, "z").diamond_distance, 4)  # sin(0.1)
+            0.0998
+        """
         values = [diamond_distance(real_chi) for real_chi in self.real_chi.reshape(-1, 4, 4)]
         return np.reshape(values, self.shape) if self.shape else values[0]
 
     def __matmul__(self, first: object) -> "Channel":
-        """`a @ b` is b followed by a. Arrays of channels broadcast."""
+        """Compose two channels: `a @ b` is b followed by a.
+
+        Args:
+            first: The channel that acts first; it may be one of Qiskit or QuTiP. Text has to pass
+                through `as_channel`.
+
+        Returns:
+            The product. Arrays of channels broadcast.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> qr.pauli_channel(px=1) @ qr.pauli_channel(px=0.97)
+            <Channel with infidelity 0.02>
+        """
+        _refuse_text(first)
         if not (isinstance(first, Channel) or library(first)):
             return NotImplemented
         product = self.kraus @ from_library(first).kraus
@@ -157,9 +244,27 @@ class Channel:
             )
         return from_operators(product)
 
+    def __rmatmul__(self, after: object) -> "Channel":
+        _refuse_text(after)
+        return NotImplemented
+
     def __getitem__(self, index: Any) -> "Channel":
-        index = (*(index if isinstance(index, tuple) else (index,)), slice(None), slice(None))
-        kraus = self.given_kraus and self.kraus[index]
+        """Pick from an array of channels.
+
+        Args:
+            index: Any NumPy index into `shape`.
+
+        Returns:
+            A channel, or an array of them.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> qr.depolarizing([0.03, 0.06])[1]
+            <Channel with infidelity 0.04>
+        """
+        leading = index if isinstance(index, tuple) else (index,)
+        index = (*leading, slice(None), slice(None))
+        kraus = self.kraus[index] if self.given_kraus else None
         return Channel(real_chi=self.real_chi[index], kraus=kraus)
 
     def __repr__(self) -> str:
@@ -170,20 +275,36 @@ class Channel:
     def _repr_html_(self) -> str | None:
         if self.shape:
             return None
-        rows = [
-            {"PTM": output} | dict(zip(LETTERS, (f"{x:.6g}" for x in row + 0.0), strict=True))
-            for output, row in zip(LETTERS, self.ptm, strict=True)
-        ]
+        rows = []
+        for output, entries in zip(LETTERS, self.ptm + 0.0, strict=True):
+            cells = {letter: f"{x:.6g}" for letter, x in zip(LETTERS, entries, strict=True)}
+            rows.append({"PTM": output} | cells)
         return html(rows, f"Channel with infidelity {self.infidelity:.4g}")
+
+
+def _refuse_text(value: object) -> None:
+    if isinstance(value, str):
+        raise TypeError(f"@ composes channels, not text; write as_channel({quote(value)})")
 
 
 def _matrices(what: str, value: object) -> ComplexArray:
     array = complex_array(what, value)
     if array.shape[-2:] != (4, 4):
         raise ValueError(f"{what} must have shape (4, 4) or (..., 4, 4), got {array.shape}")
-    if np.abs(array).max(initial=0) > 1e6:
+    if np.abs(array).max(initial=0) > _HUGE:
         raise ValueError(f"{what} must have entries near 1 or below, got {np.abs(array).max():g}")
     return array
+
+
+def _chi_of_rounded(ptm: FloatArray) -> FloatArray:
+    """The real chi matrix of a PTM that is only known to the last digit of float64."""
+    real_chi = chi.without_rounding(chi.from_ptm(ptm), EPSILON)
+    # A tiny rotation shows in the off-diagonal entries but rounds away on the diagonal, where
+    # positivity says how large it must at least be.
+    diagonal = np.arange(1, 4)
+    least = real_chi[..., 0, 1:] ** 2 + real_chi[..., 1:, 0] ** 2
+    real_chi[..., diagonal, diagonal] = np.maximum(real_chi[..., diagonal, diagonal], least)
+    return real_chi
 
 
 def _from_objects(value: Any, convert: Callable[[Any], Channel]) -> Channel:

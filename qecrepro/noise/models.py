@@ -8,16 +8,36 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import Array, FloatArray, quote, real_array, whole_number
+from ..codes.paulis import X, Y, Z
+from ..limits import MAX_RANDOM_CHANNELS
 from .channel import Channel, from_operators
 from .kraus import NOTHING, Kraus, Rounded, without_empty
 
 _MANY_TURNS = 1e3  # a larger angle is taken as it stands, however coarse its last digit
+_ROUNDED_SUM = 1e-15  # by which probabilities that are meant to add up to 1 may exceed it
+_ROUNDED_TIME = 1e-12  # the fraction by which a t2 that is meant as 2 t1 may exceed it
+_ROUNDED_ZERO = 2e-16  # of an axis: cos(pi / 2) is 6e-17 in floats, and is meant as zero
 
 
 def pauli_channel(px: ArrayLike = 0, py: ArrayLike = 0, pz: ArrayLike = 0) -> Channel:
-    """Apply X, Y and Z with these probabilities."""
-    x, y, z = (real_array(name, p, 0, 1) for name, p in (("px", px), ("py", py), ("pz", pz)))
-    total = real_array("px + py + pz", x + y + z, 0, 1 + 1e-15)
+    """Apply X, Y or Z at random. The three probabilities may add up to at most 1.
+
+    Args:
+        px: The probability of X, a bit flip.
+        py: The probability of Y.
+        pz: The probability of Z, a phase flip.
+
+    Returns:
+        The channel, or an array of channels if a parameter is an array.
+
+    Examples:
+        >>> pauli_channel(px=0.01, pz=0.02)
+        <Channel with infidelity 0.02>
+    """
+    x = real_array("px", px, 0, 1)
+    y = real_array("py", py, 0, 1)
+    z = real_array("pz", pz, 0, 1)
+    total = real_array("px + py + pz", x + y + z, 0, 1 + _ROUNDED_SUM)
     probabilities = np.stack(np.broadcast_arrays(np.maximum(1 - total, 0), x, y, z), axis=-1)
     return Channel(real_chi=probabilities[..., None] * np.eye(4))
 
@@ -25,35 +45,73 @@ def pauli_channel(px: ArrayLike = 0, py: ArrayLike = 0, pz: ArrayLike = 0) -> Ch
 def depolarizing(p: ArrayLike) -> Channel:
     """Apply X, Y and Z with probability p / 3 each.
 
-    >>> round(depolarizing(p=0.03).infidelity, 6)
-    0.02
+    Args:
+        p: The probability of an error, from 0 to 1. At 3/4 the qubit is fully mixed.
+
+    Returns:
+        The channel, or an array of channels if p is an array.
+
+    Examples:
+        >>> depolarizing(p=0.03)
+        <Channel with infidelity 0.02>
+        >>> depolarizing([0.01, 0.02])
+        <Channel array of shape (2,)>
     """
     p = real_array("p", p, 0, 1)
-    return Channel(real_chi=np.stack([1 - p, p / 3, p / 3, p / 3], axis=-1)[..., None] * np.eye(4))
+    probabilities = np.stack([1 - p, p / 3, p / 3, p / 3], axis=-1)
+    return Channel(real_chi=probabilities[..., None] * np.eye(4))
 
 
 def amplitude_phase_damping(p: ArrayLike = 0, lam: ArrayLike = 0) -> Channel:
-    """Decay with probability p, and phase damping that shrinks coherences by sqrt(1 - lam)."""
+    """Amplitude damping together with phase damping: the noise of Section V.
+
+    Args:
+        p: The probability that |1> decays to |0>.
+        lam: The strength of phase damping, from 0 to 1. It shrinks coherences by sqrt(1 - lam).
+
+    Returns:
+        The channel, or an array of channels if a parameter is an array.
+
+    Examples:
+        >>> amplitude_phase_damping(p=0.36, lam=0.75).ptm.diagonal().round(2).tolist()
+        [1.0, 0.4, 0.4, 0.64]
+    """
     p, lam = np.broadcast_arrays(real_array("p", p, 0, 1), real_array("lam", lam, 0, 1))
     return _damping(p, lam, np.sqrt(1 - p), np.sqrt(1 - lam))
 
 
 def thermal(t1: ArrayLike, t2: ArrayLike, time: ArrayLike, excited: ArrayLike = 0) -> Channel:
-    """Idle for `time` with lifetimes t1 and t2, in one unit, towards the population `excited`.
+    """The noise of a qubit that idles. Give all three times in one unit.
 
-    A t2 above 2 t1 is impossible, and is clamped with a warning.
+    Args:
+        t1: The relaxation time.
+        t2: The coherence time. More than 2 t1 is impossible, and is clamped with a warning.
+        time: How long the qubit idles.
+        excited: The population of |1> that it relaxes towards.
+
+    Returns:
+        The channel, or an array of channels if a parameter is an array.
+
+    Examples:
+        >>> idle = thermal(t1=100, t2=50, time=1)
+        >>> idle.ptm.diagonal().round(3).tolist()  # exp(-time / t2) twice, and exp(-time / t1)
+        [1.0, 0.98, 0.98, 0.99]
     """
-    t1, t2 = real_array("t1", t1, 0), real_array("t2", t2, 0)
-    time, excited = real_array("time", time, 0), real_array("excited", excited, 0, 1)
+    t1 = real_array("t1", t1, 0)
+    t2 = real_array("t2", t2, 0)
+    time = real_array("time", time, 0)
+    excited = real_array("excited", excited, 0, 1)
     if not (t1.all() and t2.all()):
         raise ValueError(f"t1 and t2 must be positive, got {quote(t1)} and {quote(t2)}")
-    if (t2 > 2 * t1 * (1 + 1e-12)).any():
+    if (t2 > 2 * t1 * (1 + _ROUNDED_TIME)).any():
         message = f"t2 = {quote(t2)} is above 2 t1 = {quote(2 * t1)}, and was clamped to it"
         warnings.warn(message, stacklevel=2)
     with np.errstate(over="ignore"):
-        decay, dephasing = time / t1, time / t2 * np.maximum(2 - t2 / t1, 0)
+        decay = time / t1
+        dephasing = time / t2 * np.maximum(2 - t2 / t1, 0)  # what decay leaves of 2 time / t2
     decay, dephasing, excited = np.broadcast_arrays(decay, dephasing, excited)
-    p, lam = -np.expm1(-decay), -np.expm1(-dephasing)
+    p = -np.expm1(-decay)
+    lam = -np.expm1(-dephasing)
     return _damping(p, lam, np.exp(-decay / 2), np.exp(-dephasing / 2), excited)
 
 
@@ -63,11 +121,12 @@ def _damping(
     """Amplitude and phase damping, given a = sqrt(1 - p) and b = sqrt(1 - lam) as well."""
     real_chi = np.zeros((*p.shape, 4, 4))
     real_chi[..., 0, 0] = (2 - p + 2 * a * b) / 4
-    real_chi[..., 1, 1] = real_chi[..., 2, 2] = p / 4
+    real_chi[..., X, X] = real_chi[..., Y, Y] = p / 4
     # (2 - p - 2ab) / 4, rearranged so that nothing cancels when p and lam are small.
-    real_chi[..., 3, 3] = ((p / (1 + a)) ** 2 + 2 * a * lam / (1 + b)) / 4
-    real_chi[..., 0, 3] = real_chi[..., 2, 1] = (1 - 2 * excited) * p / 4
-    return _Damping(real_chi, a**2 * lam + excited * (1 - excited) * p**2, np.array(excited))
+    real_chi[..., Z, Z] = ((p / (1 + a)) ** 2 + 2 * a * lam / (1 + b)) / 4
+    real_chi[..., 0, Z] = real_chi[..., Y, X] = (1 - 2 * excited) * p / 4
+    impurity = a**2 * lam + excited * (1 - excited) * p**2
+    return _Damping(real_chi, impurity, np.array(excited))
 
 
 class _Damping(Channel):
@@ -80,20 +139,35 @@ class _Damping(Channel):
 
     @cached_property
     def kraus(self) -> Kraus:
-        stay, jump = np.sqrt(self.real_chi[..., 0, 0]), self.real_chi[..., 1, 1]
-        down, up = np.sqrt((1 - self._excited) * jump), np.sqrt(self._excited * jump)
+        stay = np.sqrt(self.real_chi[..., 0, 0])
+        jump = self.real_chi[..., X, X]
+        down = np.sqrt((1 - self._excited) * jump)
+        up = np.sqrt(self._excited * jump)
         amplitudes = np.zeros(self.real_chi.shape, complex)
-        amplitudes[..., 0, 0], amplitudes[..., 0, 3] = stay, self.real_chi[..., 0, 3] / stay
-        amplitudes[..., 1, 3] = np.sqrt(self._impurity) / (2 * stay)
-        amplitudes[..., 2, 1], amplitudes[..., 2, 2] = down, 1j * down
-        amplitudes[..., 3, 1], amplitudes[..., 3, 2] = up, -1j * up
+        no_jump, phase_flip, lowering, raising = np.moveaxis(amplitudes, -2, 0)  # views
+        no_jump[..., 0] = stay
+        no_jump[..., Z] = self.real_chi[..., 0, Z] / stay
+        phase_flip[..., Z] = np.sqrt(self._impurity) / (2 * stay)
+        lowering[..., X] = down
+        lowering[..., Y] = 1j * down
+        raising[..., X] = up
+        raising[..., Y] = -1j * up
         return Kraus(without_empty(Rounded.of(amplitudes)))
 
 
 def rotation(theta: ArrayLike, axis: ArrayLike | str) -> Channel:
-    """The unitary exp(+i theta n.sigma), which turns the Bloch sphere by 2 theta.
+    """The unitary exp(+i theta n.sigma): the coherent noise of Section VI.
 
-    `axis` is "x", "y", "z" or any non-zero vector, or an array of vectors of shape (..., 3).
+    Args:
+        theta: The angle in radians, as in the paper. The Bloch sphere turns by twice as much.
+        axis: "x", "y", "z" or any non-zero vector n, or an array of vectors of shape (..., 3).
+
+    Returns:
+        The channel, or an array of channels if a parameter is an array.
+
+    Examples:
+        >>> rotation(np.pi / 4, "z").ptm[1:3, 1:3].round(3).tolist()  # X goes to -Y, and Y to X
+        [[0.0, 1.0], [-1.0, 0.0]]
     """
     theta = real_array("theta", theta)[..., None]
     n = _unit_vector(axis)
@@ -134,14 +208,26 @@ def _unit_vector(axis: ArrayLike | str) -> FloatArray:
     largest = np.abs(vector).max(axis=-1, keepdims=True)
     if not largest.all():
         raise ValueError(f"axis must not be the zero vector, got {quote(axis)}")
-    # cos(pi / 2) is 6e-17 in floats, and is meant as zero.
-    vector = np.where(np.abs(vector) < 2e-16 * largest, 0, vector / largest)
+    vector = np.where(np.abs(vector) < _ROUNDED_ZERO * largest, 0, vector / largest)
     return vector / np.linalg.norm(vector, axis=-1, keepdims=True)
 
 
 def random_unitary(count: int, *, seed: int) -> Channel:
-    """An array of `count` Haar-random unitary channels."""
-    count, seed = whole_number("count", count, 1, 10**8), whole_number("seed", seed, 0, 2**63)
+    """Draw unitary channels from the Haar measure.
+
+    Args:
+        count: How many to draw.
+        seed: A whole number. The same seed gives the same channels.
+
+    Returns:
+        An array of channels, of shape (count,).
+
+    Examples:
+        >>> random_unitary(100, seed=1)
+        <Channel array of shape (100,)>
+    """
+    count = whole_number("count", count, 1, MAX_RANDOM_CHANNELS)
+    seed = whole_number("seed", seed, 0, 2**63)
     # Haar measure on SU(2) is the uniform measure on unit quaternions.
     quaternions = np.random.default_rng(seed).normal(size=(count, 1, 4))
     quaternions /= np.linalg.norm(quaternions, axis=-1, keepdims=True)
@@ -150,16 +236,41 @@ def random_unitary(count: int, *, seed: int) -> Channel:
 
 @dataclass(frozen=True, eq=False)
 class CorrelatedNoise:
-    """Noise on a whole block: `local` on every qubit or, with probability q, one ZZ pair."""
+    """Noise on a whole block, which `correlated_dephasing` returns.
+
+    It goes wherever a noise does, but has no channel of one qubit to compose or to mix.
+
+    Attributes:
+        local: The channel that acts on every qubit, with probability 1 - q.
+        q: The probability that one pair of neighbours suffers ZZ instead, as an array.
+
+    Examples:
+        >>> noise = correlated_dephasing(p=0.03, q=0.01)
+        >>> noise.local, float(noise.q)
+        (<Channel with infidelity 0.02>, 0.01)
+    """
 
     local: Channel
     q: FloatArray
 
 
 def correlated_dephasing(p: ArrayLike, q: ArrayLike) -> CorrelatedNoise:
-    """Section VII's noise on each first-level block, whose qubits form a ring.
+    """Section VII's noise, Eq. (45), on each first-level block, whose qubits form a ring.
 
-    With probability 1 - q every qubit depolarizes with strength p. With probability q, Z acts on
-    one pair of neighbours, each pair being equally likely, and nothing else happens.
+    With probability 1 - q every qubit depolarizes. With probability q, Z acts on one pair of
+    neighbours, each pair being equally likely, and nothing else happens.
+
+    Args:
+        p: The strength of the depolarizing noise, as in `depolarizing`.
+        q: The probability of a ZZ pair.
+
+    Returns:
+        The noise of a whole block. Arrays of p and q broadcast.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> noise = correlated_dephasing(p=0, q=0.03)
+        >>> qr.logical_channels("steane", noise, "symmetric")  # it fails on each pair
+        [<Channel with infidelity 0.02>]
     """
     return CorrelatedNoise(depolarizing(p), real_array("q", q, 0, 1))

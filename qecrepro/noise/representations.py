@@ -9,6 +9,22 @@ from .._support.arrays import BoolArray, ComplexArray, FloatArray
 from ..codes.paulis import MATRICES
 from . import chi
 
+ROUNDING = 1e-13  # anything smaller needs no repair
+SILENT = 1e-9  # anything smaller is repaired without a warning
+MAX_PTM_DISTANCE = 0.08  # Frobenius norm; covers errors of about 0.02 in every entry
+MAX_KRAUS_DEFECT = 0.005  # covers entries rounded to three decimals
+_FIRST_ROW = np.array([1.0, 0, 0, 0])
+_MOST_PROJECTIONS = 2000
+_CONVERGED = 2e-15  # a projection that moves no entry further is the last
+
+_MATRICES_CHECKED = 25  # of an array, which is all of one representation
+# Any PTM near the identity is also the chi matrix of a channel that erases its qubit. So another
+# reading only counts if its 3 x 3 block has at least this norm.
+_NOT_ERASED = 0.2
+# Near the identity, a noisy PTM can fit a superoperator a little better by chance. So another
+# reading is only certain if its misfit is below this fraction of the PTM's.
+_CLEARLY_BETTER = 0.6
+
 _ROWS = MATRICES.reshape(4, 4)
 _COLUMNS = MATRICES.swapaxes(1, 2).reshape(4, 4)
 
@@ -21,10 +37,10 @@ def _normalized(matrix: ComplexArray) -> tuple[ComplexArray, FloatArray]:
 
 
 def _from_chi(matrix: ComplexArray) -> ComplexArray:
-    chi, scale = _normalized(matrix)
+    unit, scale = _normalized(matrix)
     flip = np.array([1, 1, -1, 1])  # QuTiP, which has the trace 4, takes -Y for Y
-    chi = np.where(scale == 4, chi * flip * flip[:, None], chi)
-    return np.einsum("...ab,ipq,aqr,jrs,bsp->...ij", chi, *[MATRICES] * 4, optimize=True) / 2
+    unit = np.where(scale == 4, unit * flip * flip[:, None], unit)
+    return np.einsum("...ab,ipq,aqr,jrs,bsp->...ij", unit, *[MATRICES] * 4, optimize=True) / 2
 
 
 def _from_choi(matrix: ComplexArray, order: str) -> ComplexArray:
@@ -47,6 +63,7 @@ REPRESENTATIONS: dict[str, tuple[str, Callable[[ComplexArray], ComplexArray]]] =
 
 
 def _misfit(ptm: ComplexArray) -> float:
+    """How far it is from the PTM of any channel."""
     plain = np.linalg.norm(ptm.imag) + np.linalg.norm(ptm[0].real - [1, 0, 0, 0])
     if plain > 2 * MAX_PTM_DISTANCE:  # not worth a projection
         return float(plain)
@@ -55,12 +72,11 @@ def _misfit(ptm: ComplexArray) -> float:
 
 def refuse_other_representations(matrices: ComplexArray) -> None:
     """For matrices that are not physical PTMs: refuse those that are clearly something else."""
-    for matrix in matrices[:25]:  # an array is all of one kind
+    for matrix in matrices[:_MATRICES_CHECKED]:
         ptms = {name: read(matrix) for name, (_, read) in REPRESENTATIONS.items()}
         as_ptm = _misfit(ptms.pop("ptm"))
-        # Any PTM near the identity is also the chi matrix of a channel that erases its qubit.
         misfits = {
-            name: _misfit(ptm) if np.linalg.norm(ptm[1:, 1:]) > 0.2 else np.inf
+            name: _misfit(ptm) if np.linalg.norm(ptm[1:, 1:]) > _NOT_ERASED else np.inf
             for name, ptm in ptms.items()
         }
         name = min(misfits, key=lambda name: round(misfits[name], 9))
@@ -73,17 +89,12 @@ def refuse_other_representations(matrices: ComplexArray) -> None:
         )
         if _misfit(matrix.T) <= misfits[name] + SILENT:  # as for amplitude damping
             message += "; as a PTM it is physical only when transposed, since rows are outputs"
-        # Near the identity, a noisy PTM can fit a superoperator a little better by chance.
-        if misfits[name] < 0.6 * as_ptm or as_ptm > MAX_PTM_DISTANCE:
+        if misfits[name] < _CLEARLY_BETTER * as_ptm or as_ptm > MAX_PTM_DISTANCE:
             raise ValueError(message)
         warnings.warn(message, stacklevel=3)
 
 
-ROUNDING = 1e-13  # anything smaller needs no repair
-SILENT = 1e-9  # anything smaller is repaired without a warning
-MAX_PTM_DISTANCE = 0.08  # Frobenius norm; covers errors of about 0.02 in every entry
-MAX_KRAUS_DEFECT = 0.005  # covers entries rounded to three decimals
-_FIRST_ROW = np.array([1.0, 0, 0, 0])
+# Repair: bring a measured or rounded matrix to the nearest physical channel, or refuse it.
 
 
 def is_unphysical(ptm: FloatArray) -> BoolArray:
@@ -101,11 +112,7 @@ def physical_ptm(ptm: FloatArray) -> FloatArray:
         return ptm
     given = ptm[broken]
     nearest, distance = _project(given)
-    flipped = given.swapaxes(-1, -2)
-    rows, columns = (np.linalg.norm(m[:, 0, 1:], axis=-1) for m in (given, flipped))
-    transposed = (rows > 10 * columns + SILENT) & (
-        _project(flipped)[1] < np.minimum(distance / 2, MAX_PTM_DISTANCE)
-    )
+    transposed = _is_transposed(given, distance)
     if transposed.any():
         raise ValueError(
             f"the PTM is physical only when transposed: its first row is "
@@ -125,6 +132,16 @@ def physical_ptm(ptm: FloatArray) -> FloatArray:
     repaired = ptm.copy()
     repaired[broken] = nearest
     return repaired
+
+
+def _is_transposed(ptms: FloatArray, distance: FloatArray) -> BoolArray:
+    """Which have their shift in the first row, and are much nearer to a channel if transposed."""
+    flipped = ptms.swapaxes(-1, -2)
+    in_row = np.linalg.norm(ptms[:, 0, 1:], axis=-1)
+    in_column = np.linalg.norm(flipped[:, 0, 1:], axis=-1)
+    _, flipped_distance = _project(flipped)
+    fits_better = flipped_distance < np.minimum(distance / 2, MAX_PTM_DISTANCE)
+    return (in_row > 10 * in_column + SILENT) & fits_better
 
 
 def physical_kraus(operators: ComplexArray) -> ComplexArray:
@@ -168,14 +185,17 @@ def _faults(ptm: FloatArray) -> str:
 
 def _project(given: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Dykstra's alternating projections; returns the nearest channels and how far they are."""
-    ptm, correction = given.copy(), np.zeros_like(given)
-    for _ in range(2000):
-        ptm[:, 0] = _FIRST_ROW
+    ptm = given.copy()
+    correction = np.zeros_like(given)
+    for _ in range(_MOST_PROJECTIONS):
+        ptm[:, 0] = _FIRST_ROW  # trace preserving
+        # Completely positive: drop the negative eigenvalues of chi.
         values, vectors = np.linalg.eigh(chi.unpack(chi.from_ptm(ptm + correction)))
         kept = vectors * np.maximum(values, 0)[:, None, :] @ vectors.conj().swapaxes(-1, -2)
         positive = chi.to_ptm(chi.pack(kept.real, kept.imag))
-        step, ptm = ptm - positive, positive
+        step = ptm - positive
+        ptm = positive
         correction += step
-        if np.abs(step).max() < 2e-15:
+        if np.abs(step).max() < _CONVERGED:
             break
     return ptm, np.linalg.norm(ptm - given, axis=(-2, -1))

@@ -142,3 +142,11 @@ def test_a_rotation_with_any_other_error_is_no_unitary(p):
 def test_no_infidelity_is_minus_zero():
     assert not np.signbit(qr.logical_channels("steane", R(np.pi / 2, "x"))[0].infidelity)
     assert not np.signbit(qr.Channel(real_chi=np.diag([1, -0.0, -0.0, -0.0])).infidelity)
+
+
+def test_text_beside_the_product_sign_is_refused_with_the_way_out():
+    channel = qr.depolarizing(0.1)
+    with pytest.raises(TypeError, match=r"as_channel\('damping:p=0.1'\)"):
+        channel @ "damping:p=0.1"
+    with pytest.raises(TypeError, match=r"as_channel\('damping:p=0.1'\)"):
+        "damping:p=0.1" @ channel
