@@ -15,8 +15,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from .._support.staging import OUT_VARIABLE
 from ..tables import csv_text
-from .legend import Curve, style_curves
-from .style import AXIS_LABELS, STYLE
+from .style import AXIS_LABELS, STYLE, Curve, style_curves
 
 
 def panel_letters(

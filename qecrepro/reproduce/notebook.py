@@ -10,8 +10,7 @@ from .._support.progress import PROGRESS_VARIABLE
 from .._support.staging import staging
 from ..plotting import Figure
 from . import catalog
-from .manifest import write_manifest
-from .parameters import parse
+from .parameters import parse, write_manifest
 
 
 def _is_interactive() -> bool:

@@ -1,9 +1,13 @@
 """Check notebook parameters before any work starts; papermill would only warn."""
 
+import json
 import math
+import platform
 import re
 import warnings
 from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from .._support.arrays import quote, unknown
@@ -92,3 +96,19 @@ def _scalar(name: str, text: str, kind: type) -> Any:
     if kind in (int, float) and not low <= value <= high:
         raise ValueError(f"parameter {name} must lie in [{low:g}, {high:g}], got {text}")
     return value
+
+
+MANIFEST_VERSION = 1
+_LIBRARIES = ("qecrepro", "numpy", "scipy", "gmpy2", "sympy", "matplotlib", "papermill")
+
+
+def write_manifest(folder: Path, name: str, parameters: dict[str, Any]) -> None:
+    manifest = {
+        "format_version": MANIFEST_VERSION,
+        "notebook": f"{name}.ipynb",
+        "parameters": parameters,
+        "seed": parameters.get("seed"),
+        "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
+    }
+    text = json.dumps(manifest, indent=2, default=str) + "\n"
+    (folder / f"{name}.manifest.json").write_text(text, "utf-8")
