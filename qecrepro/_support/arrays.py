@@ -75,7 +75,9 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
 
 def listed(value: Any) -> list[Any]:
     """A list as it is, nothing as an empty one, and anything else as a list of one."""
-    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def slices(length: int, size: int) -> list[slice]:

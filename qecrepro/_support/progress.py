@@ -3,9 +3,9 @@
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import TypeVar
 
 Item = TypeVar("Item")
 PROGRESS_VARIABLE = "QECREPRO_PROGRESS"  # 0 turns the bars off
@@ -14,8 +14,13 @@ in_worker = ContextVar("in_worker", default=False)  # workers leave the terminal
 
 
 def progress(items: Iterable[Item], what: str, total: int | None = None) -> Iterator[Item]:
-    """The same items. Quick loops never pay for a bar, or for importing one."""
-    start, bar = time.monotonic(), None
+    """The same items, with a bar once they have taken `DELAY` seconds.
+
+    tqdm's own `delay` makes its bar at once and only hides it. That takes 75 µs a loop against 2 µs
+    here, and the five-qubit code's threshold, with its many short loops, 29 ms against 23 ms.
+    """
+    start = time.monotonic()
+    bar = None
     try:
         for done, item in enumerate(items, start=1):
             yield item
@@ -24,8 +29,8 @@ def progress(items: Iterable[Item], what: str, total: int | None = None) -> Iter
             elif time.monotonic() - start > DELAY and _is_watched():
                 from tqdm import tqdm
 
-                known: Any = items
-                total = len(known) if hasattr(items, "__len__") else total
+                if isinstance(items, Sized):
+                    total = len(items)
                 bar = tqdm(desc=what, total=total, initial=done, leave=False)
     finally:
         if bar is not None:

@@ -15,25 +15,39 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 # How `qecrepro reproduce` tells a notebook's kernel where to compute.
-JOBS_VARIABLE, SCHEDULER_VARIABLE = "QECREPRO_JOBS", "QECREPRO_SCHEDULER"
-_CONNECT_SECONDS, _WORKER_SECONDS = 3, 30
+JOBS_VARIABLE = "QECREPRO_JOBS"
+SCHEDULER_VARIABLE = "QECREPRO_SCHEDULER"
+_CONNECT_SECONDS = 3  # to reach a scheduler
+_WORKER_SECONDS = 30  # for its first worker to appear
+MAX_JOBS = 1024  # more processes on one machine are a slip of the keyboard
+_EVERY_CORE = -1  # as joblib counts
 
 
 @contextmanager
 def workers(*, jobs: int | None = None, scheduler: str | None = None) -> Iterator[None]:
-    """Inside this block, sweeps use `jobs` local processes or the Dask cluster at `scheduler`.
+    """Choose where sweeps run inside a `with` block: in local processes or on a Dask cluster.
 
-    Elsewhere, meshes of thresholds use every core. The results are the same either way.
+    Outside such a block, meshes of thresholds use every core. The results are the same either way.
 
-    >>> import qecrepro as qr
-    >>> with qr.workers(jobs=1):
-    ...     round(qr.threshold("five-qubit", qr.depolarizing).value, 3)
-    0.138
+    Args:
+        jobs: The number of local processes. With 1, all work stays in this process. The default is
+            one for each core.
+        scheduler: The address of a running Dask scheduler, such as "tcp://127.0.0.1:8786", in place
+            of `jobs`. Its workers must be able to import qecrepro.
+
+    Returns:
+        A context manager. When its block ends, the earlier choice holds again.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> with qr.workers(jobs=1):
+        ...     round(qr.threshold("five-qubit", qr.depolarizing).value, 3)
+        0.138
     """
     import joblib
 
     if scheduler is None:
-        count = -1 if jobs is None else whole_number("jobs", jobs, 1, 1024)
+        count = _EVERY_CORE if jobs is None else whole_number("jobs", jobs, 1, MAX_JOBS)
         with joblib.parallel_config(backend="loky", n_jobs=count):
             yield
     elif jobs is not None:
@@ -41,7 +55,7 @@ def workers(*, jobs: int | None = None, scheduler: str | None = None) -> Iterato
     else:
         with (
             _connect(scheduler) as client,
-            joblib.parallel_config("dask", n_jobs=-1, client=client),
+            joblib.parallel_config("dask", n_jobs=_EVERY_CORE, client=client),
         ):
             yield
 
@@ -80,7 +94,7 @@ def spread(
     remote = hasattr(backend, "client")
     if not remote and (len(tasks) < 2 or jobs == 1 or (jobs is None and not heavy)):
         return map(function, progress(tasks, "parts"))
-    parallel = joblib.Parallel(jobs or -1, max_nbytes=None, return_as="generator")
+    parallel = joblib.Parallel(jobs or _EVERY_CORE, max_nbytes=None, return_as="generator")
     with _safe_path():
         results = parallel(joblib.delayed(_run)(function, task) for task in tasks)
         return list(progress(results, "parts", len(tasks)))
@@ -94,8 +108,10 @@ def _safe_path() -> Iterator[None]:
     try:
         yield
     finally:
-        os.environ.pop("PYTHONSAFEPATH", None)
-        os.environ.update({} if before is None else {"PYTHONSAFEPATH": before})
+        if before is None:
+            os.environ.pop("PYTHONSAFEPATH", None)
+        else:
+            os.environ["PYTHONSAFEPATH"] = before
 
 
 def _run(function: Callable[[Task], Result], task: Task) -> Result:
@@ -109,7 +125,9 @@ def _run(function: Callable[[Task], Result], task: Task) -> Result:
 
 @cache
 def _obey_environment() -> None:
-    jobs, scheduler = os.environ.get(JOBS_VARIABLE), os.environ.get(SCHEDULER_VARIABLE)
+    """In a notebook's kernel, use to the end the workers that `qecrepro reproduce` was given."""
+    jobs = os.environ.get(JOBS_VARIABLE)
+    scheduler = os.environ.get(SCHEDULER_VARIABLE)
     if jobs or scheduler:
         stack = ExitStack()
         stack.enter_context(workers(jobs=int(jobs) if jobs else None, scheduler=scheduler))

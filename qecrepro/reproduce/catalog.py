@@ -11,12 +11,14 @@ from .._support.arrays import quote, unknown
 
 @dataclass(frozen=True)
 class Notebook:
+    """What can be known of a notebook without running it."""
+
     path: Path
     title: str
-    defaults: dict[str, Any]
-    comments: dict[str, str]
+    defaults: dict[str, Any]  # the value of each parameter
+    comments: dict[str, str]  # the meaning of each parameter
     quick: dict[str, Any]  # the values that --quick changes
-    slow: bool = False
+    slow: bool = False  # such a notebook is started first
 
     @property
     def name(self) -> str:
@@ -26,20 +28,21 @@ class Notebook:
 def folder() -> Path:
     """A wheel holds the notebooks inside the package, and a clone holds them beside it."""
     package = Path(__file__).parents[1]
-    return next(p for p in (package / "notebooks", package.parent / "notebooks") if p.is_dir())
-
-
-def _place(path: Path) -> tuple[bool, bool, str]:
-    return not path.name.startswith("fig"), path.name.startswith("beyond"), path.name
+    inside = package / "notebooks"
+    return inside if inside.is_dir() else package.parent / "notebooks"
 
 
 def notebooks() -> list[Notebook]:
     """The paper's figures in order, then the rest, and last what goes beyond the paper."""
-    paths = sorted(folder().glob("*.ipynb"), key=_place)
-    return [_read(path) for path in paths]
+    paths = sorted(folder().glob("*.ipynb"))
+    figures = [path for path in paths if path.name.startswith("fig")]
+    beyond = [path for path in paths if path.name.startswith("beyond")]
+    rest = [path for path in paths if path not in figures + beyond]
+    return [_read(path) for path in figures + rest + beyond]
 
 
 def find(name: str) -> Notebook | None:
+    """The notebook of exactly this name, if there is one."""
     path = folder() / f"{name}.ipynb"
     return _read(path) if path.is_file() else None
 
@@ -47,31 +50,51 @@ def find(name: str) -> Notebook | None:
 def select(names: list[str]) -> list[Notebook]:
     """The notebooks whose names start with any of `names`; all of them if there are none."""
     known = notebooks()
+    if not names:
+        return known
     prefixes = tuple(name.removesuffix(".ipynb") for name in names)
     for prefix in prefixes:
         if not prefix or not any(notebook.name.startswith(prefix) for notebook in known):
             raise unknown("notebook", prefix, [notebook.name for notebook in known])
-    return [notebook for notebook in known if notebook.name.startswith(prefixes or "")]
+    return [notebook for notebook in known if notebook.name.startswith(prefixes)]
 
 
 def _read(path: Path) -> Notebook:
-    defaults, comments = {}, {}
     try:
         content = json.loads(path.read_text("utf-8"))
         cells = content["cells"]
-        (cell,) = (c for c in cells if "parameters" in c["metadata"].get("tags", []))
-        source = "".join(cell["source"])
-        for statement in ast.parse(source).body:
-            match statement:
-                case ast.Assign([ast.Name(name)], value):
-                    defaults[name] = ast.literal_eval(value)
-                    last_line = source.splitlines()[(statement.end_lineno or 0) - 1]
-                    comments[name] = last_line[statement.end_col_offset :].strip("# ")
+        (tagged,) = (cell for cell in cells if "parameters" in cell["metadata"].get("tags", []))
+        defaults, comments = _assignments("".join(tagged["source"]))
     except (ValueError, KeyError, SyntaxError):
         raise ValueError(
             f"{quote(path.name)} needs one cell tagged 'parameters' that assigns plain values"
         ) from None
     defaults.pop("out", None)  # it says where a figure goes, not what it shows
-    title = "".join(cells[0]["source"]).partition("\n")[0].lstrip("# ")
-    own = content["metadata"].get("qecrepro", {})
-    return Notebook(path, title, defaults, comments, own.get("quick", {}), own.get("slow", False))
+    heading = "".join(cells[0]["source"]).partition("\n")[0]
+    settings = content["metadata"].get("qecrepro", {})
+    return Notebook(
+        path,
+        title=heading.lstrip("# "),
+        defaults=defaults,
+        comments=comments,
+        quick=settings.get("quick", {}),
+        slow=settings.get("slow", False),
+    )
+
+
+def _assignments(source: str) -> tuple[dict[str, Any], dict[str, str]]:
+    """The values and the comments of the lines `name = value  # comment`, by name.
+
+    `papermill.inspect_notebook` cannot do this. Version 2.7 drops a line with a second "=", such as
+    `noise = "thermal:t1=100us"`, and takes 0.5 s with its import for what takes 0.02 s here.
+    """
+    values = {}
+    comments = {}
+    lines = source.splitlines()
+    for statement in ast.parse(source).body:
+        match statement:
+            case ast.Assign([ast.Name(name)], value, end_lineno=int(last_line)):
+                values[name] = ast.literal_eval(value)
+                after_value = lines[last_line - 1][statement.end_col_offset :]
+                comments[name] = after_value.strip("# ")
+    return values, comments

@@ -1,11 +1,14 @@
-"""Check notebook parameters before any work starts; papermill would only warn."""
+"""A notebook's parameters: checked before any work starts, and recorded beside its figure.
+
+Papermill would only warn of a wrong name, and knows no types or ranges.
+"""
 
 import json
 import math
 import platform
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -36,14 +39,24 @@ _RANGES = {
     "training_samples": (1, 100_000),
     "seed": (0, 2**32),
 }
-_CHOICES = {
-    **dict.fromkeys(["code", "codes", "infidelity_codes", "rotation_code"], tuple(PAPER_CODES)),
-    **dict.fromkeys(["damping_code", "single_level_code"], tuple(PAPER_CODES)),
-    **dict.fromkeys(["decoder", "decoders"], DECODERS),
+_CHOICES: dict[str, Collection[str]] = {
+    "code": PAPER_CODES,
+    "codes": PAPER_CODES,
+    "infidelity_codes": PAPER_CODES,
+    "rotation_code": PAPER_CODES,
+    "damping_code": PAPER_CODES,
+    "single_level_code": PAPER_CODES,
     "larger_code": ("reed-muller-15", "color-17"),
+    "decoder": DECODERS,
+    "decoders": DECODERS,
     "axis": ("x", "y", "z"),
 }
+_MOST_MEMBERS = 8  # of a list: each gets a curve or a panel
+_TRUTHS = {"true": True, "false": False}
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+MANIFEST_VERSION = 1
+_LIBRARIES = ("qecrepro", "numpy", "scipy", "gmpy2", "sympy", "matplotlib", "papermill")
 
 
 def changes(
@@ -63,7 +76,8 @@ def changes(
         for name, text in given:
             if name in notebook.defaults:
                 values[name] = parse(name, text, notebook.defaults[name])
-        result.append({k: v for k, v in values.items() if v != notebook.defaults[k]})
+        defaults = notebook.defaults
+        result.append({name: value for name, value in values.items() if value != defaults[name]})
     return result
 
 
@@ -76,18 +90,27 @@ def parse(name: str, text: str, default: Any) -> Any:
         if text:
             load_code(text)
         return text
-    if not isinstance(default, list):
-        return _scalar(name, text, type(default))
-    members = [member for member in re.split(r"[\s,'\"]+", text.strip("[]() ")) if member]
-    values = [_scalar(name, member, type(default[0]) if default else str) for member in members]
-    if len(set(values)) < len(values) or (default and not 1 <= len(values) <= 8):
-        raise ValueError(f"parameter {name} needs 1 to 8 different values, got {quote(text)}")
+    if isinstance(default, list):
+        return _list(name, text, default)
+    return _scalar(name, text, type(default))
+
+
+def _list(name: str, text: str, default: list[Any]) -> list[Any]:
+    """An empty default stands for any number of names, or none."""
+    kind = type(default[0]) if default else str
+    members = re.findall(r"[^\s,'\"]+", text.strip("[]() "))
+    values = [_scalar(name, member, kind) for member in members]
+    repeats = len(set(values)) < len(values)
+    if repeats or (default and not 1 <= len(values) <= _MOST_MEMBERS):
+        raise ValueError(
+            f"parameter {name} needs 1 to {_MOST_MEMBERS} different values, got {quote(text)}"
+        )
     return values
 
 
 def _scalar(name: str, text: str, kind: type) -> Any:
     try:
-        value = {"true": True, "false": False}[text.lower()] if kind is bool else kind(text)
+        value = _TRUTHS[text.lower()] if kind is bool else kind(text)
     except (ValueError, KeyError):
         raise ValueError(f"parameter {name} must be {_KINDS[kind]}, got {quote(text)}") from None
     if name in _CHOICES and value not in _CHOICES[name]:
@@ -98,17 +121,16 @@ def _scalar(name: str, text: str, kind: type) -> Any:
     return value
 
 
-MANIFEST_VERSION = 1
-_LIBRARIES = ("qecrepro", "numpy", "scipy", "gmpy2", "sympy", "matplotlib", "papermill")
-
-
 def write_manifest(folder: Path, name: str, parameters: dict[str, Any]) -> None:
+    """Record how the figure `name` was made."""
+    versions = {"python": platform.python_version()}
+    versions |= {library: version(library) for library in _LIBRARIES}
     manifest = {
         "format_version": MANIFEST_VERSION,
         "notebook": f"{name}.ipynb",
         "parameters": parameters,
         "seed": parameters.get("seed"),
-        "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
+        "versions": versions,
     }
     text = json.dumps(manifest, indent=2, default=str) + "\n"
     (folder / f"{name}.manifest.json").write_text(text, "utf-8")

@@ -1,4 +1,8 @@
-"""Turn notebooks into figure files."""
+"""Turn notebooks into figure files.
+
+`run` gives each notebook a thread. There an `Execution` takes it through papermill, in a `_Kernel`
+of this interpreter.
+"""
 
 import logging
 import os
@@ -6,10 +10,10 @@ import signal
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import nbformat
 import papermill
@@ -23,6 +27,10 @@ from .._support.progress import PROGRESS_VARIABLE
 from .._support.staging import OUT_VARIABLE, staging
 from .catalog import Notebook
 from .parameters import write_manifest
+
+_POLL_SECONDS = 0.1
+_GRACE_SECONDS = 5  # for a kernel and its workers to end before they are killed
+_LONGEST_SOCKET_FOLDER = 90  # in bytes: some systems allow a socket's whole path only 104
 
 
 class NotebookFailed(Exception):
@@ -54,17 +62,20 @@ class _Kernel(AsyncKernelManager):
                 process.terminate()
 
     def end(self) -> None:
+        """Wait a little for the kernel and its workers to end, then kill what is left."""
         if os.name == "posix":
             self.terminate()
-            deadline, group = time.monotonic() + 5, getattr(self.provisioner, "pgid", None)
+            group = getattr(self.provisioner, "pgid", None)
+            deadline = time.monotonic() + _GRACE_SECONDS
             while _is_alive(group) and time.monotonic() < deadline:
-                time.sleep(0.01)
+                time.sleep(_POLL_SECONDS / 10)
         if self.has_kernel:
             run_sync(self.shutdown_kernel)(now=True)
         self.provisioner = None  # its process ids may now be given to others
 
 
 def _is_alive(group: int | None) -> bool:
+    """Whether any process of this process group still runs."""
     for pid in psutil.pids():
         with suppress(OSError, psutil.Error):
             if os.getpgid(pid) == group and psutil.Process(pid).status() != psutil.STATUS_ZOMBIE:
@@ -72,11 +83,24 @@ def _is_alive(group: int | None) -> bool:
     return False
 
 
+def _environment(variables: dict[str, str], private: str) -> dict[str, str]:
+    """A kernel's environment: ours and `variables`, without what could change a figure."""
+    environment = {**os.environ, **variables}
+    environment.pop("MPLBACKEND", None)  # it would turn off inline figures
+    environment["IPYTHONDIR"] = private  # an IPython profile could change anything
+    environment["PYTHONSAFEPATH"] = "1"  # a user's files must not shadow modules
+    # Freeing what the workers held is the trackers' job here, and no cause for a warning.
+    filters = [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]
+    environment["PYTHONWARNINGS"] = ",".join(filter(None, filters))
+    return environment
+
+
 class Execution:
     """One run of a notebook, which another thread can stop."""
 
     def __init__(self, path: Path, parameters: dict[str, Any]) -> None:
-        self.path, self.parameters = path, parameters
+        self.path = path
+        self.parameters = parameters
         self._place = "before its first cell"
         self._stopped = False
         self._kernel = _Kernel()
@@ -85,23 +109,21 @@ class Execution:
         """The executed notebook, with `variables` added to its environment."""
         logging.getLogger("papermill").setLevel(logging.ERROR)
         kernel = self._kernel
-        # MPLBACKEND would turn off inline figures, and an IPython profile could change anything.
-        inherited = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+        # Papermill takes the path for a template, in which braces are special.
+        path = str(self.path).replace("{", "{{").replace("}", "}}")
         with tempfile.TemporaryDirectory() as private:
             kernel.connection_file = str(Path(private, "kernel.json"))
-            kernel.environment = {**inherited, **variables, "IPYTHONDIR": private}
-            kernel.environment["PYTHONSAFEPATH"] = "1"  # a user's files must not shadow modules
-            # Freeing what the workers held is the trackers' job here, and no cause for a warning.
-            filters = [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]
-            kernel.environment["PYTHONWARNINGS"] = ",".join(filter(None, filters))
-            # Kernels that start together could pick one TCP port. Socket files need a short path.
-            if os.name == "posix" and len(os.fsencode(private)) < 90:
-                kernel.transport, kernel.ip = "ipc", str(Path(private, "k"))
+            kernel.environment = _environment(variables, private)
+            # Kernels that start together could pick one TCP port, so prefer socket files.
+            if os.name == "posix" and len(os.fsencode(private)) < _LONGEST_SOCKET_FOLDER:
+                kernel.transport = "ipc"
+                kernel.ip = str(Path(private, "k"))
             try:
                 notebook = papermill.execute_notebook(
-                    str(self.path).replace("{", "{{").replace("}", "}}"),  # it is a template
-                    None,
-                    self.parameters,
+                    path,
+                    output_path=None,
+                    parameters=self.parameters,
+                    coalesce_streams=True,  # how printed text is split would depend on timing
                     progress_bar=False,
                     km=kernel,
                     on_cell_execute=self._enter,
@@ -123,7 +145,8 @@ class Execution:
     def _enter(self, cell: NotebookNode, cell_index: int) -> None:
         if self._stopped:
             raise RuntimeError
-        self._place = f"in cell {cell_index + 1} (`{cell.source.splitlines()[0][:60]}`)"
+        first_line = cell.source.splitlines()[0]
+        self._place = f"in cell {cell_index + 1} (`{first_line:.60}`)"
 
 
 def _without_stamps(notebook: NotebookNode) -> NotebookNode:
@@ -132,11 +155,6 @@ def _without_stamps(notebook: NotebookNode) -> NotebookNode:
     notebook.metadata.language_info = {"name": "python"}
     for cell in notebook.cells:
         cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
-        outputs = cell.get("outputs", [])
-        # How printed text is split into messages depends on timing.
-        for i in range(len(outputs) - 1, 0, -1):
-            if "text" in outputs[i] and outputs[i].name == outputs[i - 1].get("name"):
-                outputs[i - 1].text += outputs.pop(i).text
     return notebook
 
 
@@ -154,38 +172,57 @@ def run(
     variables = {"OPENBLAS_NUM_THREADS": "1", PROGRESS_VARIABLE: "0", **variables}
 
     def make(number: int) -> bool:
+        """Write the files of one notebook, and tell whether it ran to its end."""
         notebook, changed = jobs[number]
-        name, start = f"[{number + 1}/{len(jobs)}] {notebook.name}", time.perf_counter()
-        print(f"{name} started\n", end="", flush=True)
+        name = f"[{number + 1}/{len(jobs)}] {notebook.name}"
+        start = time.perf_counter()
+        _say(f"{name} started", sys.stdout)
         try:
             with staging(out) as scratch:
                 result = executions[number].run({**variables, OUT_VARIABLE: str(scratch)})
                 write_manifest(scratch, notebook.name, notebook.defaults | changed)
         except NotebookFailed as failure:
-            print(f"qecrepro: {notebook.name} {failure}\n", end="", file=sys.stderr, flush=True)
+            _say(f"qecrepro: {notebook.name} {failure}", sys.stderr)
             return False
         if executed:
             with staging(executed) as scratch:
                 nbformat.write(nbformat.from_dict(result), scratch / notebook.path.name)
-        print(f"{name} done in {time.perf_counter() - start:.1f} s\n", end="", flush=True)
+        _say(f"{name} done in {time.perf_counter() - start:.1f} s", sys.stdout)
         return True
 
     with ThreadPoolExecutor(at_once) as pool:
         futures = []
         try:
-            futures += [pool.submit(make, number) for number in range(len(jobs))]
-            # An untimed wait can sleep through Ctrl-C, and on Windows always does.
-            while (state := wait(futures, timeout=0.1)).not_done:
-                for future in state.done:
-                    future.result()
-            made = [future.result() for future in futures]
+            for number in range(len(jobs)):
+                futures.append(pool.submit(make, number))
+            made = _results(futures)
         except BaseException:
             pool.shutdown(wait=False, cancel_futures=True)
-            for execution in executions:
-                execution.stop()
-            while not all(future.done() for future in futures):  # a kernel may be starting
-                time.sleep(0.1)
-                for execution in executions:
-                    execution.stop()
+            _stop(executions, futures)
             raise
     return [notebook.name for (notebook, _), ok in zip(jobs, made, strict=True) if not ok]
+
+
+def _say(line: str, stream: TextIO) -> None:
+    """Print a line and its end in one piece, so that those of two threads do not mix."""
+    print(f"{line}\n", end="", file=stream, flush=True)
+
+
+def _results(futures: list[Future[bool]]) -> list[bool]:
+    """Wait in short steps: an untimed wait can sleep through Ctrl-C, and on Windows always does."""
+    while True:
+        done, pending = wait(futures, timeout=_POLL_SECONDS)
+        for future in done:
+            future.result()  # raises at once what its thread raised
+        if not pending:
+            return [future.result() for future in futures]
+
+
+def _stop(executions: list[Execution], futures: list[Future[bool]]) -> None:
+    """Ask until every thread has ended, since a kernel that is still starting does not hear."""
+    while True:
+        for execution in executions:
+            execution.stop()
+        if all(future.done() for future in futures):
+            return
+        time.sleep(_POLL_SECONDS)
