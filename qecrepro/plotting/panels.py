@@ -12,76 +12,151 @@ from .._support.arrays import Array, FloatArray
 from .figure import Figure
 from .style import AXIS_LABELS
 
-_ANGLES = np.arange(0.1, 0.81, 0.02)
+_ANGLES = np.arange(0.1, 0.81, 0.02)  # the edges of the colour bands
+_OUTLINED_ANGLES = _ANGLES[:19]  # up to 0.46: the flat panels would show nothing without lines
+_TICKED_ANGLES = _ANGLES[::5]
+_MATRIX_PITCH = 5  # four columns and a gap
+_DARK_ENTRY = 0.55  # above this, a square needs white text
+_BOX_HALF_HEIGHT = 0.37  # the boxes of a flowchart are 1 wide and 1 apart
+_ARROW = {"arrowstyle": "-|>", "color": "black", "linewidth": 0.8}
 
 
 def near_edges(regions: Array, finer: int) -> tuple[FloatArray, FloatArray]:
-    """New points, on a finer mesh over [0, pi]^2, in the cells where `regions` changes."""
-    crossed = np.ptp(sliding_window_view(regions, (2, 2)), axis=(2, 3)) > 0
-    inside = np.pad(crossed.repeat(finer, axis=0).repeat(finer, axis=1), 1)
-    new: Any = sliding_window_view(inside, (2, 2)).any(axis=(2, 3))
-    new[::finer, ::finer] = False
+    """Refine a square mesh over [0, pi]^2 in the cells that the edge of a region crosses.
+
+    Args:
+        regions: For each point of the mesh, the number of its region.
+        finer: Into how many parts each side of such a cell is cut.
+
+    Returns:
+        The two coordinates of the new points.
+
+    Examples:
+        >>> rows, columns = near_edges(np.array([[0, 0], [0, 1]]), finer=2)
+        >>> (rows / np.pi).tolist(), (columns / np.pi).tolist()
+        ([0.0, 0.5, 0.5, 0.5, 1.0], [0.5, 0.0, 0.5, 1.0, 0.5])
+    """
+    corners = sliding_window_view(regions, (2, 2))
+    crossed_cells = np.ptp(corners, axis=(2, 3)) > 0
+    fine_cells = crossed_cells.repeat(finer, axis=0).repeat(finer, axis=1)
+    cells_around_point = sliding_window_view(np.pad(fine_cells, 1), (2, 2))
+    new: Any = cells_around_point.any(axis=(2, 3))
+    new[::finer, ::finer] = False  # the points of the coarse mesh
     rows, columns = np.array(np.nonzero(new)) * np.pi / (len(new) - 1)
     return rows, columns
 
 
 def axis_maps(figure: Figure, maps: Mapping[str, Mapping[str, Any]]) -> None:
-    """Threshold angles over (gamma, phi), with one colour scale for all panels."""
+    """Draw threshold angles over the axes of rotation, with one colour scale for all panels.
+
+    Args:
+        figure: The figure to draw in.
+        maps: For each panel, its columns: `gamma`, `phi`, `theta_threshold` and `fails_anywhere`,
+            with a value for each axis, and any others to record.
+
+    Examples:
+        >>> columns = {"gamma": [0, 3, 0], "phi": [0, 0, 3], "theta_threshold": [0.2, 0.3, 0.4]}
+        >>> axis_maps(Figure(height=2), {"a": columns | {"fails_anywhere": True}})
+    """
     for panel, columns in maps.items():
-        axes, where = figure[panel], Triangulation(columns["gamma"], columns["phi"])
-        bands = axes.tricontourf(where, columns["theta_threshold"], _ANGLES, extend="both")
-        lines: Any = {"colors": "white", "linewidths": 0.25, "alpha": 0.6}  # for the flat panels
-        axes.tricontour(where, columns["theta_threshold"], _ANGLES[:19], **lines)
+        axes = figure[panel]
+        mesh = Triangulation(columns["gamma"], columns["phi"])
+        angles = columns["theta_threshold"]
+        bands = axes.tricontourf(mesh, angles, _ANGLES, extend="both")
+        axes.tricontour(mesh, angles, _OUTLINED_ANGLES, colors="white", linewidths=0.25, alpha=0.6)
         if not np.all(columns["fails_anywhere"]):
-            safe = 1.0 - columns["fails_anywhere"]
-            axes.tricontourf(where, safe, [0.5, 2], colors="white")
-            axes.tricontour(where, safe, [0.5], colors="black", linewidths=0.5)
-            key = Patch(facecolor="white", edgecolor="black", linewidth=0.5, label="no angle fails")
-            figure.sheet.legends.clear()
-            figure.sheet.legend(handles=[key], loc="outside lower right", handlelength=1)
+            _blank_safe_axes(figure, panel, mesh, safe=1.0 - columns["fails_anywhere"])
         axes.set(xlabel=AXIS_LABELS["gamma"], ylabel=AXIS_LABELS["phi"], aspect=1)
         axes.grid(False)
         figure.angle_ticks(panel, np.pi, "xy")
         axes.label_outer()
         figure.record(panel, **columns)
-    label, every = AXIS_LABELS["theta_threshold"], list(figure.panels.values())
-    figure.sheet.colorbar(bands, ax=every, label=label, ticks=_ANGLES[::5], aspect=30, pad=0.02)
+    figure.sheet.colorbar(
+        bands,
+        ax=list(figure.panels.values()),
+        label=AXIS_LABELS["theta_threshold"],
+        ticks=_TICKED_ANGLES,
+        aspect=30,
+        pad=0.02,
+    )
+
+
+def _blank_safe_axes(figure: Figure, panel: str, mesh: Triangulation, safe: FloatArray) -> None:
+    """Paint white where `safe` is 1 and not 0: no angle about these axes fails."""
+    figure[panel].tricontourf(mesh, safe, [0.5, 2], colors="white")
+    figure[panel].tricontour(mesh, safe, [0.5], colors="black", linewidths=0.5)
+    key = Patch(facecolor="white", edgecolor="black", linewidth=0.5, label="no angle fails")
+    figure.sheet.legends.clear()
+    figure.sheet.legend(handles=[key], loc="outside lower right", handlelength=1)
 
 
 def matrices(figure: Figure, panel: str, values: FloatArray, captions: Sequence[str]) -> None:
-    """Process matrices side by side, each entry a grey square with its value."""
+    """Draw process matrices side by side, each entry a grey square with its value.
+
+    Args:
+        figure: The figure to draw in.
+        panel: The name of the panel.
+        values: The matrices, of shape (count, 4, 4).
+        captions: The text below each.
+
+    Examples:
+        >>> figure = Figure(height=2)
+        >>> matrices(figure, "a", np.eye(4)[None], ["no noise"])
+        >>> len(figure.rows)
+        16
+    """
     axes = figure[panel]
-    for k, (matrix, caption) in enumerate(zip(values, captions, strict=True)):
-        extent = (5 * k - 0.5, 5 * k + 3.5, 3.5, -0.5)
+    for number, (matrix, caption) in enumerate(zip(values, captions, strict=True)):
+        left = _MATRIX_PITCH * number  # the middle of its first column
+        extent = (left - 0.5, left + 3.5, 3.5, -0.5)
         axes.imshow(np.abs(matrix), "Greys", vmin=0, vmax=1.1, extent=extent)
-        axes.text(5 * k + 1.5, 3.7, caption, ha="center", va="top", fontsize=9)
-        for (i, j), entry in np.ndenumerate(matrix.round(2) + 0.0):
-            text, color = (
-                f"{entry:.2f}".replace("-", "−"),
-                "white" if abs(entry) > 0.55 else "black",
-            )
-            axes.text(5 * k + j, i, text, ha="center", va="center", fontsize=7.5, color=color)
-    axes.set(xlim=(-0.5, 5 * len(values) - 1.5), ylim=(4.5, -0.5), xticks=[], frame_on=False)
+        axes.text(left + 1.5, 3.7, caption, ha="center", va="top", fontsize=9)
+        for (i, j), entry in np.ndenumerate(_rounded(matrix, 2)):
+            text = f"{entry:.2f}".replace("-", "−")
+            color = "white" if abs(entry) > _DARK_ENTRY else "black"
+            axes.text(left + j, i, text, ha="center", va="center", fontsize=7.5, color=color)
+    right = _MATRIX_PITCH * len(values) - 1.5
+    axes.set(xlim=(-0.5, right), ylim=(4.5, -0.5), xticks=[], frame_on=False)
     axes.set_yticks(range(4), [f"${letter}$" for letter in "IXYZ"])
     axes.grid(False)
     matrix, row, column = np.indices(values.shape)
-    figure.record(panel, matrix=matrix, row=row, column=column, entry=values.round(9) + 0.0)
+    figure.record(panel, matrix=matrix, row=row, column=column, entry=_rounded(values, 9))
+
+
+def _rounded(values: FloatArray, digits: int) -> FloatArray:
+    return values.round(digits) + 0.0  # adding zero turns -0.0 into 0.0
 
 
 def flowchart(
     figure: Figure, panel: str, steps: Sequence[str], loops: Mapping[tuple[int, int], str]
 ) -> None:
-    """Boxes from top to bottom; each loop leads from one step back to an earlier one."""
-    axes, arrow = figure[panel], {"arrowstyle": "-|>", "color": "black", "linewidth": 0.8}
-    for i, text in enumerate(steps):
-        axes.fill([0, 1, 1, 0], i + 0.37 * np.array([-1, -1, 1, 1]), "0.94", edgecolor="0.3")
-        axes.text(0.5, i, text, ha="center", va="center", fontsize=9)
-        if i:
-            axes.annotate("", (0.5, i - 0.35), (0.5, i - 0.65), arrowprops=arrow)
-    for k, ((start, end), text) in enumerate(loops.items()):
-        side, low, high = 1.07 + 0.13 * k, start + 0.12 * k, end - 0.12 * k
-        axes.plot([1, side, side], [low, low, high], color="black", linewidth=0.8)
-        axes.annotate("", (1, high), (side, high), arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0})
+    """Draw boxes from top to bottom, joined by arrows.
+
+    Args:
+        figure: The figure to draw in.
+        panel: The name of the panel.
+        steps: The text of each box.
+        loops: The text of each arrow that leads back, by the numbers of the steps where it starts
+            and ends.
+
+    Examples:
+        >>> flowchart(Figure(height=2), "a", ["measure", "recover"], {(1, 0): "next level"})
+    """
+    axes = figure[panel]
+    corners = _BOX_HALF_HEIGHT * np.array([-1, -1, 1, 1])
+    for step, text in enumerate(steps):
+        axes.fill([0, 1, 1, 0], step + corners, "0.94", edgecolor="0.3")
+        axes.text(0.5, step, text, ha="center", va="center", fontsize=9)
+        if step > 0:
+            axes.annotate("", (0.5, step - 0.35), (0.5, step - 0.65), arrowprops=_ARROW)
+    touching = _ARROW | {"shrinkA": 0, "shrinkB": 0}
+    for number, ((start, end), text) in enumerate(loops.items()):
+        # Each loop goes round the ones before it.
+        side = 1.07 + 0.13 * number
+        leaves = start + 0.12 * number
+        arrives = end - 0.12 * number
+        axes.plot([1, side, side], [leaves, leaves, arrives], color="black", linewidth=0.8)
+        axes.annotate("", (1, arrives), (side, arrives), arrowprops=touching)
         axes.text(side + 0.015, (start + end) / 2, text, rotation=90, va="center", fontsize=9)
     axes.set(xlim=(-0.02, 1.3), ylim=(len(steps) - 0.55, -0.45))
     axes.axis("off")

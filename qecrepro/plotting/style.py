@@ -1,6 +1,7 @@
 """What colours, dashes and shades mean: the same in every figure.
 
 The hue is the code, the dashes are the decoder, and a paler shade is a lower level.
+`style_curves` applies that to a whole figure, and makes the legend that explains it.
 """
 
 from collections.abc import Iterable, Sequence
@@ -36,6 +37,13 @@ _LINES = {
     "model": (0, (1, 2.5)),
 }
 _OTHER_LINE = (0, (5, 1, 1, 1, 1, 1))
+_GREY = "0.4"
+_DARKER = 0.62  # the brightness of a dashed line, as a share of its hue's
+_PALEST = 0.5  # the share of white in the lowest level
+_FEW_POINTS = 12  # a curve with fewer has a marker on each
+# The columns that shades tell apart, and how the legend names their values.
+_SHADED = {"level": "level {}", "axis": "about ${}$"}
+_UNMARKED = {"marker": "none"}
 STYLE: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
@@ -76,98 +84,129 @@ AXIS_LABELS = {
 def styled(
     code: str | int | None, decoder: str = "optimized", pale: float = 0, marker: int | None = None
 ) -> dict[str, Any]:
-    """The line for a code, or for the number of a code without a hue of its own; None is grey.
+    """The style that `Figure.curve` gives a line.
 
     Any decoder but the optimized one is darker, thinner and on top, so that it is never hidden.
+
+    Args:
+        code: The name of a code, the number of a code without a hue of its own, or None for grey.
+        decoder: The name of a decoder, which sets the dashes.
+        pale: From 0 for the full hue to 1 for the palest shade.
+        marker: The number of a marker. The default is the code's own.
+
+    Returns:
+        Keyword arguments for Matplotlib's `plot`.
+
+    Examples:
+        >>> styled("steane", "css")["linestyle"]
+        ':'
     """
     if isinstance(code, int):
-        hue, index = _SPARE_HUES[code % len(_SPARE_HUES)], len(_HUES) + code
+        hue = _SPARE_HUES[code % len(_SPARE_HUES)]
+        own_marker = len(_HUES) + code
+    elif code:
+        hue = _HUES[code]
+        own_marker = list(_HUES).index(code)
     else:
-        hue, index = (_HUES[code], list(_HUES).index(code)) if code else ("0.4", 0)
-    index, solid = index if marker is None else marker, _LINES.get(decoder) == "-"
-    color = np.array(to_rgb(hue)) * (1 if solid else 0.62)
+        hue = _GREY
+        own_marker = 0
+    if marker is None:
+        marker = own_marker
+    solid = _is_solid(decoder)
+    color = np.array(to_rgb(hue)) * (1 if solid else _DARKER)
+    # Staggered along the line, so that curves which coincide still show their own markers.
+    first_marker = 0.03 + 0.022 * (marker % 4) + (0 if solid else 0.09)
     return {
-        "color": tuple(color + 0.5 * pale * (1 - color)),
+        "color": tuple(color + _PALEST * pale * (1 - color)),
         "linestyle": _LINES.get(decoder, _OTHER_LINE),
         "linewidth": 1.8 if solid else 1.1,
         "zorder": 2 if solid else 2.1,
-        "marker": _MARKERS[index % len(_MARKERS)],
+        "marker": _MARKERS[marker % len(_MARKERS)],
         "markersize": 5.5 if solid else 3.6,
         "markerfacecolor": None if solid else "white",
-        "markevery": (0.03 + 0.022 * (index % 4) + 0.09 * (not solid), 0.18),
+        "markevery": (first_marker, 0.18),
     }
 
 
-def has_hue(code: str | None) -> bool:
-    return code is None or code in _HUES
+def _is_solid(decoder: str) -> bool:
+    return _LINES.get(decoder) == "-"
 
 
 def title(code: str) -> str:
+    """A code's name as a figure prints it.
+
+    Args:
+        code: The name of a built-in code, or of your own.
+
+    Returns:
+        Text for a title or a legend.
+
+    Examples:
+        >>> title("shor-z")
+        'Z-Shor'
+    """
     return NAMES.get(code, plain(code))
 
 
 def look(series: int | str | None, decoder: str = "optimized") -> dict[str, Any]:
-    """A style for `Figure.line`, where colours number a series or name a built-in code."""
-    index = list(NAMES).index(series) if isinstance(series, str) else series or 0
+    """A style for `Figure.line`.
+
+    Args:
+        series: The number of a series, the name of one of the paper's codes, or None for grey.
+        decoder: The name of a decoder, which sets the dashes.
+
+    Returns:
+        Keyword arguments for Matplotlib's `plot`.
+
+    Examples:
+        >>> look("steane")["color"] == look(1)["color"]
+        True
+    """
+    number = list(NAMES).index(series) if isinstance(series, str) else series or 0
+    solid = _is_solid(decoder)
+    first_marker = 0.02 + 0.017 * (number % 4) + (0 if solid else 0.06)  # staggered, as in `styled`
     return {
-        "color": "0.4" if series is None else _COLORS[index % len(_COLORS)],
-        "marker": _MARKERS[index % len(_MARKERS)],
+        "color": _GREY if series is None else _COLORS[number % len(_COLORS)],
+        "marker": _MARKERS[number % len(_MARKERS)],
         "linestyle": _LINES.get(decoder, _OTHER_LINE),
-        "markerfacecolor": None if _LINES.get(decoder) == "-" else "white",
-        # Staggered, so that curves which coincide still show their own markers.
-        "markevery": (0.02 + 0.017 * (index % 4) + 0.06 * (_LINES.get(decoder) != "-"), 0.14),
+        "markerfacecolor": None if solid else "white",
+        "markevery": (first_marker, 0.14),
     }
 
 
 def plain(text: str) -> str:
-    """A name from a user's file, safe from being read as mathematics."""
+    r"""Keep a name from a user's file from being read as mathematics.
+
+    Args:
+        text: Any text.
+
+    Returns:
+        The text with each dollar sign escaped.
+
+    Examples:
+        >>> print(plain("run $1"))
+        run \$1
+    """
     return text.replace("$", r"\$")
-
-
-# The columns that shades tell apart, and how the legend names their values.
-_SHADED = {"level": "level {}", "axis": "about ${}$"}
-_UNMARKED = {"marker": "none"}
 
 
 @dataclass(frozen=True)
 class Curve:
+    """A line that `Figure.curve` drew, and what it shows."""
+
     panel: str
     line: Line2D
     columns: dict[str, Any]
     code: str | None
-    like: str | None
+    like: str | None  # the decoder whose dashes it borrows
 
     @property
-    def name(self) -> str | None:
-        """What its dashes stand for."""
-        return next(
-            (self.columns[k] for k in ("decoder", "scheme", "curve") if k in self.columns), None
-        )
-
-
-def _distinct(values: Iterable[Any]) -> list[Any]:
-    return [value for value in dict.fromkeys(values) if value is not None]
-
-
-def _shade(curve: Curve, curves: Sequence[Curve]) -> tuple[str | None, float]:
-    """The label and paleness, if the curve's panel has several levels or axes."""
-    for column, label in _SHADED.items():
-        found: Iterable[Any] = (c.columns.get(column) for c in curves if c.panel == curve.panel)
-        values = _distinct(value for value in found if not np.ndim(value))
-        if len(values) > 1:
-            i = values.index(curve.columns[column])
-            return label.format(values[i]), 1 - i / (len(values) - 1)
-    return None, 0
-
-
-def _draw_errors(curve: Curve, color: Any) -> None:
-    axes: Any = curve.line.axes
-    x, y = np.transpose(curve.line.get_xydata())
-    if (error := curve.columns.get("standard_error")) is not None:
-        axes.fill_between(x, y - error, y + error, color=color, alpha=0.2, linewidth=0)
-    if (error := curve.columns.get("error")) is not None:
-        sampled = (np.asarray(values)[np.asarray(error) > 0] for values in (x, y, error))
-        axes.errorbar(*sampled, fmt="none", color=color, elinewidth=0.8, capsize=4, zorder=2.05)
+    def name(self) -> Any:
+        """What its dashes stand for, or None."""
+        for column in ("decoder", "scheme", "curve"):
+            if column in self.columns:
+                return self.columns[column]
+        return None
 
 
 def style_curves(curves: Sequence[Curve]) -> dict[str, Artist]:
@@ -176,30 +215,87 @@ def style_curves(curves: Sequence[Curve]) -> dict[str, Artist]:
     Markers have one meaning in a figure: the code if a panel has several, or else the shade if a
     panel has several, or else the decoder.
     """
-    codes, names = _distinct(c.code for c in curves), _distinct(c.name for c in curves)
-    spare = [code for code in codes if not has_hue(code)]
-    mixed = len({(c.panel, c.code) for c in curves}) > len({c.panel for c in curves})
+    codes = _distinct(curve.code for curve in curves)
+    spare_codes = [code for code in codes if code not in _HUES]
+    names = _distinct(curve.name for curve in curves)
     shading = [_shade(curve, curves) for curve in curves]
-    labels = _distinct(label for label, _ in shading)
-    hues, dashes, shades = {}, {}, {}
-    for curve, (label, pale) in zip(curves, shading, strict=True):
-        code = spare.index(curve.code) if curve.code in spare else curve.code
-        decoder, key = curve.like or curve.name or "optimized", code if len(codes) == 1 else None
-        marked, own = (labels, label) if labels else (names, curve.name)
-        marker = marked.index(own) if own and not mixed else None
-        style = styled(code, decoder, pale, marker)
-        if labels and not label and not mixed:
+    shades = _distinct(shade for shade, _ in shading)
+    if _has_a_panel_of_several_codes(curves):
+        markers_tell = "code"
+    elif shades:
+        markers_tell = "shade"
+    else:
+        markers_tell = "decoder"
+
+    code_entries = {}
+    decoder_entries = {}
+    shade_entries = {}
+    for curve, (shade, pale) in zip(curves, shading, strict=True):
+        hue = spare_codes.index(curve.code) if curve.code in spare_codes else curve.code
+        decoder = curve.like or curve.name or "optimized"
+        marker = None  # the code's own
+        if markers_tell == "shade" and shade:
+            marker = shades.index(shade)
+        if markers_tell == "decoder" and curve.name:
+            marker = names.index(curve.name)
+
+        style = styled(hue, decoder, pale, marker)
+        if markers_tell == "shade" and not shade:
             style |= _UNMARKED
-        if np.size(curve.line.get_xdata()) < 12:
+        if np.size(curve.line.get_xdata()) < _FEW_POINTS:
             style["markevery"] = None
         curve.line.set(**style)
         _draw_errors(curve, style["color"])
-        if mixed and curve.code:
-            hues[title(curve.code)] = styled(code)
+
+        legend_hue = hue if len(codes) == 1 else None  # grey where an entry serves several codes
+        if markers_tell == "code" and curve.code:
+            code_entries[title(curve.code)] = styled(hue)
         if len(names) > 1 and curve.name:
-            entry = styled(key, decoder, 0, marker)
-            dashes[plain(curve.name)] = entry | _UNMARKED if labels or mixed else entry
-        if label:
-            entry = styled(key, "optimized" if names else decoder, pale, marker)
-            shades[label] = entry | _UNMARKED if mixed else entry
-    return {label: Line2D([], [], **style) for label, style in (hues | dashes | shades).items()}
+            entry = styled(legend_hue, decoder, 0, marker)
+            if markers_tell != "decoder":
+                entry |= _UNMARKED
+            decoder_entries[plain(curve.name)] = entry
+        if shade:
+            entry = styled(legend_hue, "optimized" if names else decoder, pale, marker)
+            if markers_tell != "shade":
+                entry |= _UNMARKED
+            shade_entries[shade] = entry
+    entries = code_entries | decoder_entries | shade_entries
+    return {label: Line2D([], [], **style) for label, style in entries.items()}
+
+
+def _distinct(values: Iterable[Any]) -> list[Any]:
+    """Each value once, in order, without None."""
+    return [value for value in dict.fromkeys(values) if value is not None]
+
+
+def _has_a_panel_of_several_codes(curves: Sequence[Curve]) -> bool:
+    panels = {curve.panel for curve in curves}
+    codes_in_panels = {(curve.panel, curve.code) for curve in curves}
+    return len(codes_in_panels) > len(panels)
+
+
+def _shade(curve: Curve, curves: Sequence[Curve]) -> tuple[str | None, float]:
+    """The label and paleness, if the curve's panel has several levels or axes."""
+    neighbours = [other for other in curves if other.panel == curve.panel]
+    for column, label in _SHADED.items():
+        found: list[Any] = [other.columns.get(column) for other in neighbours]
+        values = _distinct(value for value in found if np.ndim(value) == 0)
+        if len(values) > 1:
+            place = values.index(curve.columns[column])
+            return label.format(values[place]), 1 - place / (len(values) - 1)
+    return None, 0
+
+
+def _draw_errors(curve: Curve, color: Any) -> None:
+    """A band for the column `standard_error`, and bars where the column `error` is not zero."""
+    axes: Any = curve.line.axes
+    x, y = np.transpose(curve.line.get_xydata())
+    error = curve.columns.get("standard_error")
+    if error is not None:
+        axes.fill_between(x, y - error, y + error, color=color, alpha=0.2, linewidth=0)
+    if curve.columns.get("error") is not None:
+        error = np.asarray(curve.columns["error"])
+        sampled = error > 0
+        bars = {"fmt": "none", "color": color, "elinewidth": 0.8, "capsize": 4, "zorder": 2.05}
+        axes.errorbar(x[sampled], y[sampled], error[sampled], **bars)
