@@ -2,7 +2,6 @@
 
 import errno
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -10,6 +9,7 @@ import time
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
+import nbformat
 import psutil
 import pytest
 
@@ -55,7 +55,10 @@ def test_nothing_is_left_and_nothing_is_imported_from_the_folder(tmp_path, endin
 
 def test_braces_and_a_long_temporary_folder(run, tmp_path, monkeypatch):
     (odd := tmp_path / "{site}").mkdir()
-    shutil.copy(catalog.folder() / "fig1_threshold_step.ipynb", odd)
+    notebook = nbformat.read(catalog.folder() / "fig1_threshold_step.ipynb", 4)
+    parameters = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
+    notebook.cells = [notebook.cells[0], *parameters]  # it need only start
+    nbformat.write(notebook, odd / "fig1_threshold_step.ipynb")
     monkeypatch.setattr(catalog, "folder", lambda: odd)
     (wide := tmp_path / ("é" * max(1, 70 - len(str(tmp_path))))).mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(wide))

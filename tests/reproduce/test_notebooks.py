@@ -18,12 +18,26 @@ FIGURES = Path(__file__).parents[2] / "figures"
 each_notebook = pytest.mark.parametrize("notebook", catalog.notebooks(), ids=lambda n: n.name)
 
 
+# nbval kills its kernel, which would lose the coverage that it has not yet saved.
+SAVE_COVERAGE = """
+import sys
+if "coverage" in sys.modules and (_coverage := sys.modules["coverage"].Coverage.current()):
+    get_ipython().events.register("post_run_cell", lambda _: _coverage.save())
+"""
+
+
 def nbval(path, out):
-    environment = {k: v for k, v in os.environ.items() if k != "MPLBACKEND"}
+    """Validate a notebook in a pytest of its own, and write its figure's files into `out`."""
+    startup = out / "ipython/profile_default/startup"
+    startup.mkdir(parents=True)
+    (startup / "save_coverage.py").write_text(SAVE_COVERAGE)
+    environment = os.environ | {OUT_VARIABLE: str(out), "IPYTHONDIR": str(out / "ipython")}
+    environment.pop("MPLBACKEND", None)
+    environment.pop("PYTEST_ADDOPTS", None)
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-q", str(path)]
     return subprocess.run(
         [*command, "-p", "no:cacheprovider", "--color=no", "-c", os.devnull],
-        env=environment | {OUT_VARIABLE: str(out)},
+        env=environment,
         cwd=out,
         capture_output=True,
         text=True,
@@ -77,19 +91,18 @@ def test_no_infidelity_is_negative_or_on_a_rounding_floor(notebook):
     assert sum(3e-17 < value < 1e-15 for value in values) <= len(values) / 50
 
 
-def tampered(tmp_path, old, new):
+def test_a_changed_number_and_a_changed_curve_are_both_noticed(tmp_path):
     text = (catalog.folder() / "fig1_threshold_step.ipynb").read_text("utf-8")
-    assert text.count(old) == 1
-    (path := tmp_path / "tampered.ipynb").write_text(text.replace(old, new), "utf-8")
-    return nbval(path, tmp_path)
+    number = ("threshold: p = 0.138", "threshold: p = 0.139")
+    curve = ("channels[t - 1]", "channels[t - 2]")
+    for old, new in (number, curve):
+        assert text.count(old) == 1
+        text = text.replace(old, new)
+    path = tmp_path / "tampered.ipynb"
+    path.write_text(text, "utf-8")
 
-
-def test_a_changed_number_fails(tmp_path):
-    result = tampered(tmp_path, "threshold: p = 0.138", "threshold: p = 0.139")
+    result = nbval(path, tmp_path)
     assert result.returncode == 1
     assert "0.139" in result.stdout
-
-
-def test_a_changed_curve_fails(tmp_path):
-    assert tampered(tmp_path, "channels[t - 1]", "channels[t - 2]").returncode == 0
+    assert "\n1 failed" in result.stdout  # nbval sees the number alone
     assert changed_rows("fig1_threshold_step", tmp_path)

@@ -16,6 +16,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from qecrepro.reproduce import catalog
 
 FIG1 = "fig1_threshold_step"
+# For the other notebooks, a quick run would repeat the one that nbval makes.
+COARSE = [notebook.name for notebook in catalog.notebooks() if notebook.quick]
 
 
 def test_list(run):
@@ -45,12 +47,34 @@ def test_bad_arguments_are_refused_before_any_work(refused, arguments, message):
     assert message in refused("reproduce", *arguments.split())
 
 
-def test_a_quick_run_writes_every_figure_but_not_into_figures(run):
-    assert run("reproduce", "--quick")[0] == 0
-    assert not Path("figures").exists()
+@pytest.fixture(scope="module")
+def quick_run(tmp_path_factory):
+    """The folder in which a built wheel, unpacked into site/, has run `reproduce --quick`."""
+    folder = tmp_path_factory.mktemp("quick")
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(folder)]
+    subprocess.run(build, cwd=Path(__file__).parents[2], check=True, capture_output=True)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder / "site")
+    subprocess.run(
+        [sys.executable, "-m", "qecrepro", "reproduce", "--quick", *COARSE],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(folder / "site")},
+        check=True,
+    )
+    return folder
+
+
+def test_a_quick_run_from_a_wheel_writes_its_figures_but_not_into_figures(quick_run):
+    packed = {path.stem for path in (quick_run / "site/qecrepro/notebooks").glob("*.ipynb")}
+    assert packed == {notebook.name for notebook in catalog.notebooks()}
+    assert not (quick_run / "figures").exists()
     kinds = ["png", "pdf", "csv", "manifest.json"]
-    expected = {f"{notebook.name}.{kind}" for notebook in catalog.notebooks() for kind in kinds}
-    assert {file.name for file in Path("figures-draft").iterdir()} == expected
+    expected = {f"{name}.{kind}" for name in COARSE for kind in kinds}
+    assert {file.name for file in (quick_run / "figures-draft").iterdir()} == expected
+
+
+def test_no_name_selects_every_notebook():
+    assert catalog.select([]) == catalog.notebooks()
 
 
 def test_other_parameters(run):
@@ -84,16 +108,16 @@ def test_plain_papermill_reads_lists_and_writes_the_files(tmp_path):
     )
 
 
-def test_two_runs_give_equal_files_whatever_the_users_settings(run, monkeypatch):
-    run("reproduce", "fig1", "--quick", "--out", "first")
+def test_two_runs_give_equal_files_whatever_the_users_settings(quick_run, run, monkeypatch):
     Path("matplotlibrc").write_text("axes.facecolor: red\n")
     (spec := Path("jupyter/kernels/python3/kernel.json")).parent.mkdir(parents=True)
     spec.write_text('{"argv": ["false"], "language": "python", "display_name": "other"}')
     monkeypatch.setenv("JUPYTER_PATH", "jupyter")
     monkeypatch.setenv("MPLBACKEND", "Agg")
     assert run("reproduce", "fig1", "--quick", "--out", "second")[0] == 0
-    for file in Path("first").iterdir():
-        assert file.read_bytes() == Path("second", file.name).read_bytes()
+    first = {file.name: file.read_bytes() for file in quick_run.glob(f"figures-draft/{FIG1}.*")}
+    second = {file.name: file.read_bytes() for file in Path("second").iterdir()}
+    assert first == second
 
 
 @pytest.fixture
@@ -153,18 +177,3 @@ def test_an_interruption_does_the_same(notebook_that, tmp_path, stop):
     assert process.returncode == 130
     assert "trial was interrupted in cell 4" in error
     assert "Traceback" not in error
-
-
-def test_a_built_wheel_works_from_any_folder(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(tmp_path)]
-    subprocess.run(build, cwd=Path(__file__).parents[2], check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
-    assert (tmp_path / f"site/qecrepro/notebooks/{FIG1}.ipynb").exists()
-    subprocess.run(
-        [sys.executable, "-m", "qecrepro", "reproduce", "fig8", "--quick"],
-        cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
-        check=True,
-    )
-    assert (tmp_path / "figures-draft/fig8_pauli_twirling.png").exists()
