@@ -1,6 +1,96 @@
+from fnmatch import fnmatchcase
+
 import pytest
 
 from qecrepro.cli import main
+
+# The tests that take over a second with all their cases, by file. `-m "not slow"` leaves them out.
+SLOW = {
+    "qecrepro/beyond/README.md": ["README.md"],
+    "tests/beyond/test_beyond.py": [
+        "test_higher_thresholds_confirmed_by_the_plain_sum",
+        "test_the_last_level_is_never_worse",
+    ],
+    "tests/beyond/test_designs.py": [
+        "test_density_matrices_give_the_same",
+        "test_no_pair_of_codes_in_any_frames_does_better",
+        "test_no_single_code_does_better",
+        "test_rounding_errors_do_not_choose_among_equivalent_designs",
+        "test_the_command_saves_a_design_that_analyze_replays",
+        "test_what_a_plain_beam_search_reaches",
+    ],
+    "tests/beyond/test_soft.py": [
+        "test_a_channel_for_each_qubit_against_density_matrices",
+        "test_a_later_code_of_a_list_mends_what_the_first_ones_let_grow",
+        "test_coherent_noise_follows_the_majority_at_any_depth",
+        "test_correctable_means_that_the_infidelity_tends_to_zero",
+        "test_error_bars_cover_known_values_as_often_as_they_should",
+        "test_more_samples_give_a_smaller_error_and_a_seed_repeats",
+        "test_the_commands_print_the_error",
+        "test_the_error_of_a_lifetime_is_in_seconds",
+        "test_thresholds",
+    ],
+    "tests/cli/test_device.py": [
+        "test_a_table_gives_every_block_the_same_qubits",
+        "test_the_ranking",
+        "test_the_saved_physical_operations_give_the_reported_channel",
+    ],
+    "tests/decoders/test_from_function.py": ["test_matching_on_surface_17_under_a_rotation"],
+    "tests/engine/test_coding_map.py": [
+        "test_a_different_channel_on_each_qubit",
+        "test_one_channel_on_every_qubit",
+    ],
+    "tests/engine/test_large_codes.py": [
+        "test_against_sampling_with_stim",
+        "test_golay_is_perfect_under_bit_flips",
+    ],
+    "tests/engine/test_precision.py": ["test_every_level_down_to_1e_200", "test_fig*"],
+    "tests/engine/test_properties.py": [
+        "test_an_eleven_qubit_code_against_the_double_sum",
+        "test_an_eleven_qubit_code_of_distance_five",
+        "test_logical_channels_are_physical",
+    ],
+    "tests/files/test_devices.py": [
+        "test_a_table_followed_by_a_rotation",
+        "test_qubits_are_found_by_their_labels",
+    ],
+    "tests/files/test_matrices.py": ["test_noisy_ptms_near_the_identity_are_still_repaired"],
+    "tests/replication/test_replication.py": ["test_verdicts_report_and_readme_are_current"],
+    "tests/reproduce/test_cleanliness.py": ["test_nothing_is_left_*", "test_a_legacy_console"],
+    "tests/reproduce/test_notebooks.py": ["test_outputs_and_data_are_current"],
+    "tests/reproduce/test_reproduce.py": [
+        "test_a_quick_run_*",
+        "test_other_parameters",
+        "test_plain_papermill_*",
+        "test_two_runs_*",
+        "test_a_failure_*",
+        "test_an_interruption_*",
+    ],
+    "tests/test_manual.py": [
+        "test_the_commands_run_on_the_sample_files",
+        "test_the_table_of_lookahead_thresholds",
+    ],
+    "tests/test_parallel.py": ["test_soft_decoding_*", "test_csvs_equal_*", "test_from_python"],
+    "tests/test_released.py": [
+        "test_the_papers_path_loads_nothing_from_beyond_and_importing_allocates_little"
+    ],
+    "tests/test_routes.py": [
+        "test_a_design_replays_to_the_same_and_never_loses_to_its_first_code",
+        "test_a_saved_table_replays_to_the_same",
+        "test_a_set_of_one_noise_gives_optimized",
+        "test_soft_decoding_never_loses_to_a_table",
+        "test_soft_decoding_takes_the_majority_of_all_qubits",
+    ],
+    "tests/test_symbolic.py": ["test_a_generic_matrix_agrees_with_the_simulation"],
+}
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        file, _, name = item.nodeid.partition("::")
+        function = name.partition("[")[0]
+        if any(fnmatchcase(function, pattern) for pattern in SLOW.get(file, [])):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture

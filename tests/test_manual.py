@@ -1,10 +1,12 @@
 """The manual's commands, sample files, figures and links. Its Python examples run as doctests."""
 
+import fnmatch
 import json
 import re
 from pathlib import Path
 
 import pytest
+from conftest import SLOW
 
 import qecrepro as qr
 from qecrepro.reproduce import catalog
@@ -57,3 +59,13 @@ def test_links_lead_somewhere(page):
         assert target.exists()
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
+
+
+def test_the_quick_command_leaves_out_only_tests_that_exist():
+    stale = []
+    for file, patterns in SLOW.items():
+        path = ROOT / file
+        functions = re.findall(r"(?m)^def (test_\w+)", path.read_text("utf-8"))
+        names = functions or [path.name]  # a page of the manual is one test
+        stale += [(file, pattern) for pattern in patterns if not fnmatch.filter(names, pattern)]
+    assert stale == []
