@@ -24,3 +24,8 @@ MAX_RANDOM_CHANNELS = 10**8
 MAX_LEVELS = 50
 # Combinations of tied gates that "optimized-all-ties" tries at one level: some seconds' work.
 MAX_TIED_CHOICES = 20_000
+
+# Local worker processes. Each imports NumPy anew, so more would only exhaust a machine's memory.
+MAX_JOBS = 1024
+# Members of a list among a notebook's parameters. Each gets a curve or a panel of one figure.
+MAX_LIST_MEMBERS = 8

@@ -8,6 +8,7 @@ from functools import cache
 from importlib.util import find_spec
 from typing import Any, TypeVar
 
+from ..limits import MAX_JOBS
 from .arrays import quote, whole_number
 from .progress import in_worker, progress
 
@@ -19,7 +20,6 @@ JOBS_VARIABLE = "QECREPRO_JOBS"
 SCHEDULER_VARIABLE = "QECREPRO_SCHEDULER"
 _CONNECT_SECONDS = 3  # to reach a scheduler
 _WORKER_SECONDS = 30  # for its first worker to appear
-MAX_JOBS = 1024  # more processes on one machine are a slip of the keyboard
 _EVERY_CORE = -1  # as joblib counts
 
 

@@ -18,7 +18,7 @@ from ..codes.built_in import PAPER_CODES
 from ..decoders.names import DECODERS
 from ..files.generators import load_code
 from ..files.sources import read_content
-from ..limits import MAX_LEVELS
+from ..limits import MAX_LEVELS, MAX_LIST_MEMBERS
 from .catalog import Notebook
 
 # A name means the same in every notebook. The rule for a list applies to each member.
@@ -51,7 +51,6 @@ _CHOICES: dict[str, Collection[str]] = {
     "decoders": DECODERS,
     "axis": ("x", "y", "z"),
 }
-_MOST_MEMBERS = 8  # of a list: each gets a curve or a panel
 _TRUTHS = {"true": True, "false": False}
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
@@ -101,9 +100,9 @@ def _list(name: str, text: str, default: list[Any]) -> list[Any]:
     members = re.findall(r"[^\s,'\"]+", text.strip("[]() "))
     values = [_scalar(name, member, kind) for member in members]
     repeats = len(set(values)) < len(values)
-    if repeats or (default and not 1 <= len(values) <= _MOST_MEMBERS):
+    if repeats or (default and not 1 <= len(values) <= MAX_LIST_MEMBERS):
         raise ValueError(
-            f"parameter {name} needs 1 to {_MOST_MEMBERS} different values, got {quote(text)}"
+            f"parameter {name} needs 1 to {MAX_LIST_MEMBERS} different values, got {quote(text)}"
         )
     return values
 
