@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ._support.workers import workers
-from .analysis import compare as analyze
 from .codes.built_in import get_code
 from .codes.stabilizer import StabilizerCode
+from .comparison import analyze
 from .concatenation import find_decoder, logical_channels, syndrome_ptms
 from .correctable import is_correctable
 from .decoders.rule import Rule
@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from .beyond.robust import robust_decoder
     from .beyond.soft.decoding import soft_decoding
     from .beyond.soft.threshold import soft_threshold
+
+__version__ = "0.1.0"  # pyproject.toml reads it from here
 
 # What goes beyond the paper is imported when it is first used.
 _BEYOND = {

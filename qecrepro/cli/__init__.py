@@ -1,13 +1,35 @@
-"""The `qecrepro` command. Exit status: 0 done, 1 a run or check failed, 2 bad input."""
+"""The `qecrepro` command: run one, and get along with the terminal and its signals.
+
+Exit status: 0 done, 1 a run or check failed, 2 bad input, 130 interrupted.
+"""
 
 import argparse
+import codecs
+import io
+import os
+import signal
 import sys
+import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from typing import NoReturn
+from contextlib import contextmanager, suppress
+from typing import Any, NoReturn
 
-from . import console, design, own_noise, replicate
+from .. import __version__
+from ..files.text import printable
+from . import beyond, inputs, own_noise, replicate
+
+_ASCII = {
+    "−": "-",
+    "\u2013": "-",
+    "√": "sqrt",
+    "×": "x",
+    "±": "+-",
+    "†": "^dag",
+    "≈": "~",
+    "µ": "u",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -15,39 +37,101 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"{message} (see `{self.prog} --help`)")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="qecrepro",
         description="Replicate Phys. Rev. A 95, 042332, and run its decoders on your own noise.",
+        epilog=inputs.glossary("qecrepro analyze --noise damping:p=0.01,lam=0.02"),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+    parser.add_argument("--version", action="version", version=f"qecrepro {__version__}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     replicate.add_commands(commands)
     own_noise.add_commands(commands)
-    design.add_commands(commands)
-    console.spell_out_missing_characters()
+    beyond.add_commands(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    _spell_out_missing_characters()
     try:
         # Warnings wait until the end, so that an error is the only line.
-        with console.ending_like_ctrl_c(), warnings.catch_warnings(record=True) as caught:
+        with _ending_like_ctrl_c(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            options = parser.parse_args(arguments)
+            options = _parser().parse_args(arguments)
             status = int(options.run(options) or 0)
             sys.stdout.flush()
         for message in dict.fromkeys(str(warning.message) for warning in caught):
-            console.say(f"warning: {message}")
+            _say(f"warning: {message}")
         return status
     except ValueError as error:
-        console.say(f"error: {error}")
+        _say(f"error: {error}")
         return 2
     except OSError as error:
         if not isinstance(error, BrokenPipeError):  # which is no fault, as under `| head`
             place = f"'{error.filename}'" if error.filename else "the output"
-            console.say(f"error: cannot write {place}: {error.strerror or error}")
+            _say(f"error: cannot write {place}: {error.strerror or error}")
         if not error.filename:
-            console.drop_output()
+            _drop_output()
         return 1
     except (BrokenExecutor, MemoryError):
-        console.say("error: a worker process was lost or memory ran out; free some, and try again")
+        _say("error: a worker process was lost or memory ran out; free some, and try again")
         return 1
     except KeyboardInterrupt:
-        console.say("interrupted")
+        _say("interrupted")
         return 130
+
+
+def _say(message: str) -> None:
+    with suppress(OSError):  # the terminal may have hung up
+        print("qecrepro:", printable(" ".join(message.split())), file=sys.stderr)
+
+
+def _drop_output() -> None:
+    """Python would try to flush it again on the way out."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _in_ascii(character: str) -> str:
+    if character in _ASCII:
+        return _ASCII[character]
+    name = unicodedata.name(character, "")
+    if name.startswith("GREEK"):
+        return name.split()[-1].lower().replace("lamda", "lambda")
+    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    if name.startswith("SUPERSCRIPT"):
+        return f"^{plain}"
+    return plain or ascii(character)[1:-1]
+
+
+def _spell_out_missing_characters() -> None:
+    """A legacy console has no Greek letters and no minus sign."""
+
+    def spell(error: Any) -> tuple[str, int]:
+        return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
+
+    codecs.register_error("qecrepro", spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="qecrepro")
+
+
+@contextmanager
+def _ending_like_ctrl_c() -> Iterator[None]:
+    """Being terminated or hung up on cleans up as Ctrl-C does, except under nohup."""
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = {n: signal.getsignal(n) for n in endings if signal.getsignal(n) != signal.SIG_IGN}
+
+    def interrupt(*_: object) -> None:
+        for number in before:  # a second one must not cut the cleaning short
+            signal.signal(number, lambda *_: None)
+        raise KeyboardInterrupt
+
+    try:
+        for number in before:
+            signal.signal(number, interrupt)
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

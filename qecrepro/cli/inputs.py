@@ -1,39 +1,91 @@
-"""What the commands for a researcher's own noise share: their options, and how those are read."""
+"""What the commands share: their options, the words that explain them, and how they are read."""
 
 import os
 import sys
-from argparse import ArgumentParser, Namespace
+import textwrap
+from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from .._support.arrays import listed
+from .._support.workers import workers
 from ..codes.built_in import BUILT_IN
 from ..codes.stabilizer import StabilizerCode
+from ..decoders.names import DECODERS, SOFT, SOFT_MEANING
 from ..files.generators import read_code
 from ..files.sources import Source
 from ..files.text import Notes, printable
 from ..noise.representations import REPRESENTATIONS
+from ..noise.text import MODELS
 
 CODE_HELP = f"{', '.join(BUILT_IN)}, or a file of generators"
 PLOTS = (".png", ".pdf", ".svg")
 
+_WORDS = {
+    "level": "one encoding; L levels of an n-qubit code take n^L qubits",
+    "physical": "of one qubit on its own, averaged over the qubits of a block",
+    "correctable": "more and more levels bring the logical infidelity to 0",
+    "frame": "a Clifford gate that turns a code's axes, as in repetition-3 (H)",
+}
 
-def add_command(commands: Any, name: str, run: Any, summary: str) -> ArgumentParser:
-    command = commands.add_parser(name, help=summary, description=summary)
+
+def glossary(example: str) -> str:
+    """The end of --help."""
+    models = {}
+    for name, kind in MODELS.items():
+        parameters = [each if each in kind.required else f"[{each}]" for each in kind.parameters]
+        models[f"{name}:{','.join(parameters)}"] = kind.meaning
+    decoders = {name: decoder.meaning for name, decoder in DECODERS.items()}
+    sections = [
+        _section(
+            "noise models, written as damping:p=0.1,lam=0.2; [ ] marks a default of 0", models
+        ),
+        _section("decoders", decoders | {SOFT: SOFT_MEANING}),
+        _section("words", _WORDS),
+        f"example:\n  {example}",
+    ]
+    return "\n\n".join(sections)
+
+
+def _section(title: str, meanings: Mapping[str, str]) -> str:
+    width = max(map(len, meanings))
+    lines = [f"  {word:{width}}  {meaning}" for word, meaning in meanings.items()]
+    return "\n".join([f"{title}:", *lines])
+
+
+def add_command(commands: Any, name: str, run: Any, summary: str, example: str) -> ArgumentParser:
+    """A command that takes a noise."""
+    command = commands.add_parser(
+        name,
+        help=summary,
+        description=textwrap.fill(summary),
+        epilog=glossary(f"qecrepro {name} {example}"),
+        formatter_class=RawDescriptionHelpFormatter,
+    )
     command.set_defaults(run=run)
     add = command.add_argument
     add("--noise", action="append", required=True,
-        help="a model (damping:p=0.1,lam=0.2), a file of matrices or calibrations, or several "
-             "joined by + in the order in which they act")  # fmt: skip
+        help="a model (see below), a file of matrices or calibrations, or several joined by + in "
+             "the order in which they act; '[MODEL, MODEL, ...]' has one a qubit")  # fmt: skip
     add("--time", help="for a calibration table: how long the qubits idle, such as 1us")
-    add(
-        "--qubits",
-        metavar="LIST",
-        help="for a calibration table: 4,0,1,2,3, 0-4 or best; default: the first n",
-    )
+    add("--qubits", metavar="LIST",
+        help="for a calibration table: 4,0,1,2,3, 0-4 or best; default: the first n")  # fmt: skip
     add("--representation", choices=REPRESENTATIONS, help="what a 4 x 4 matrix is; default: a PTM")
     add("--remove-gate", metavar="GATE", help="take out the gate that was measured, such as X90")
     return command
+
+
+def add_jobs(command: ArgumentParser, work: str) -> None:
+    command.add_argument(
+        "--jobs", type=int, metavar="N", help=f"processes for {work}; default: one a core"
+    )
+
+
+def with_jobs(options: Namespace) -> AbstractContextManager[None]:
+    """Obey --jobs. Without it, only work that repays their start goes to other processes."""
+    return nullcontext() if options.jobs is None else workers(jobs=options.jobs)
 
 
 def one(options: Namespace, name: str) -> str:
@@ -43,17 +95,19 @@ def one(options: Namespace, name: str) -> str:
 
 
 def keep_inputs(out: Path, options: Namespace) -> None:
-    named = listed(getattr(options, "decoder", None))
-    parts = [part.strip() for noise in options.noise for part in (noise, *noise.split("+"))]
-    if any(
-        os.path.realpath(name) == os.path.realpath(out) for name in (*parts, *options.code, *named)
-    ):
+    """Refuse to write over a file that the command reads."""
+    names = [*options.noise, *options.code, *listed(getattr(options, "decoder", None))]
+    for noise in options.noise:
+        names += noise.split("+")
+    names += [name.strip() for name in names]
+    if os.path.realpath(out) in map(os.path.realpath, names):
         raise ValueError(f"'{out}' is one of the inputs; choose another name for the output")
 
 
 def read_sources(options: Namespace) -> list[Source]:
-    given = options.time, options.qubits, options.representation, options.remove_gate
-    return Source.read_all(options.noise, *given)
+    return Source.read_all(
+        options.noise, options.time, options.qubits, options.representation, options.remove_gate
+    )
 
 
 def read_source(options: Namespace) -> Source:
@@ -66,7 +120,8 @@ def read_codes(names: list[str]) -> tuple[list[StabilizerCode], list[str]]:
     codes, remarks = [], []
     for name in dict.fromkeys(names):
         notes = Notes()
-        codes.append(code := read_code(name, notes))
+        code = read_code(name, notes)
+        codes.append(code)
         if name.lower() not in BUILT_IN:
             remarks += [f"{code.name}: {line}" for line in (*notes.lines(), code.describe())]
     return codes, remarks

@@ -10,6 +10,7 @@ from typing import Any
 from .._support.staging import staging
 from .._support.workers import JOBS_VARIABLE, SCHEDULER_VARIABLE, workers
 from ..reproduce import catalog, parameters
+from .inputs import add_jobs, with_jobs
 
 
 def add_commands(commands: Any) -> None:
@@ -27,13 +28,14 @@ def add_commands(commands: Any) -> None:
     add("--out", type=Path, metavar="DIR",
         help="default: figures, or figures-draft with --quick or -p")  # fmt: skip
     add("--executed", type=Path, metavar="DIR", help="also write the executed notebooks into DIR")
-    add("--jobs", type=int, metavar="N", help="processes for a sweep; default: one a core")
+    add_jobs(command, "a sweep")
     add("--scheduler", metavar="ADDRESS", help="run the sweeps on this Dask cluster")
 
     command = commands.add_parser("verify", help="compute a verdict for each claim of the paper")
     command.set_defaults(run=_verify)
     command.add_argument("ids", nargs="*", metavar="ID", help="claims to compute; default: all")
     command.add_argument("--json", action="store_true", help="print a list of objects")
+    add_jobs(command, "the claims")
 
 
 def _list(_: Namespace) -> None:
@@ -88,12 +90,12 @@ def _write_report(out: Path) -> bool:
 def _verify(options: Namespace) -> int:
     from ..replication import report
 
-    records = report.verify(options.ids)
-    print(
-        json.dumps(records, indent=2)
-        if options.json
-        else report.as_text(records, whole=not options.ids)
-    )
+    with with_jobs(options):
+        records = report.verify(options.ids)
+    if options.json:
+        print(json.dumps(records, indent=2))
+    else:
+        print(report.as_text(records, whole=not options.ids))
     return _moved(records)
 
 

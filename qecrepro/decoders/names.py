@@ -1,6 +1,7 @@
 """Every form in which a decoder may be given: a name, a `Rule`, or tables found earlier."""
 
 from importlib import import_module
+from typing import NamedTuple
 
 from .._support.arrays import unknown
 from .fixed import Fixed
@@ -9,16 +10,30 @@ from .table import Decoder
 
 AnyDecoder = str | Decoder | Rule
 
-# A module is imported when its name is first used, so the paper's path never loads beyond/.
+
+class BuiltIn(NamedTuple):
+    rule: str  # its class, which is imported at first use: the paper's path never loads beyond/
+    meaning: str  # one line of --help
+
+
 DECODERS = {
-    "symmetric": "decoders.fixed.Symmetric",
-    "css": "decoders.fixed.Css",
-    "optimized": "decoders.greedy.Greedy",
-    "optimized-pauli": "decoders.greedy.PauliGreedy",
-    "optimized-all-ties": "decoders.search.AllTies",
-    "lookahead": "beyond.lookahead.Lookahead",
+    "symmetric": BuiltIn(
+        "decoders.fixed.Symmetric", "undo the lightest Pauli error that has the syndrome"
+    ),
+    "css": BuiltIn("decoders.fixed.Css", "the same for X and Z separately; CSS codes only"),
+    "optimized": BuiltIn(
+        "decoders.greedy.Greedy", "symmetric, then the transversal gate of best fidelity"
+    ),
+    "optimized-pauli": BuiltIn("decoders.greedy.PauliGreedy", "optimized, with Pauli gates only"),
+    "optimized-all-ties": BuiltIn(
+        "decoders.search.AllTies", "optimized, trying each combination of tied gates"
+    ),
+    "lookahead": BuiltIn(
+        "beyond.lookahead.Lookahead", "the gate that does best several levels later"
+    ),
 }
 SOFT = "soft"  # has no table, so it is not a Rule, and only `analyze` and the commands take it
+SOFT_MEANING = "use the syndromes of all lower levels; sampled, no table"
 
 
 def is_soft(decoder: object) -> bool:
@@ -40,11 +55,14 @@ def as_rule(decoder: object) -> Rule:
 
 
 def named(name: object) -> Rule:
+    """The built-in rule of that name."""
     if is_soft(name):
         raise ValueError(
-            "soft decoding is sampled and has no lookup table; use soft_decoding or soft_threshold"
+            "soft decoding has no table to save or follow: each gate depends on every syndrome "
+            "below it. Judge it with the commands analyze and threshold, or in Python with "
+            "soft_decoding or soft_threshold"
         )
     if not isinstance(name, str) or name not in DECODERS:
         raise unknown("decoder", name, DECODERS)
-    module, _, kind = DECODERS[name].rpartition(".")
+    module, _, kind = DECODERS[name].rule.rpartition(".")
     return getattr(import_module(f"qecrepro.{module}"), kind)()

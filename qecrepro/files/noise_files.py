@@ -13,20 +13,30 @@ from .devices.tables import from_text as calibration_from_text
 from .text import FilePath, Notes, decode, parse_json, read_bytes
 from .workbooks import sheets as workbook_sheets
 
+_NPY_START = b"\x93NUMPY"
+_ZIP_START = b"PK\x03\x04"  # a workbook is a zip file
+
 
 def read_file(path: FilePath, representation: str | None, notes: Notes) -> Channels | Calibration:
-    data, name = read_bytes(path), os.fspath(path).lower()
+    data = read_bytes(path)
+    name = os.fspath(path).lower()
     reader = MatrixReader(representation, notes)
-    if data.startswith(b"\x93NUMPY") or name.endswith(".npy"):
+    if data.startswith(_NPY_START) or name.endswith(".npy"):
         return reader.from_array(load_npy(data))
-    text = _sheet(data, notes) if data.startswith(b"PK\x03\x04") else decode(data)
-    if name.endswith(".json") or (
-        re.match(r"""\s*(\[\s*)*(\{\s*["}]|")""", text) and text.lstrip()[0] in "[{"
-    ):
+    text = _sheet(data, notes) if data.startswith(_ZIP_START) else decode(data)
+    if name.endswith(".json") or _looks_like_json(text):
         return _from_json(text, reader)
-    if re.match(r"\s*\[\s*\[[^\]]*,", text) and not re.search(r"[ij;]|\.[,\] ]|,\s*\]", text):
-        return _from_json(text, reader)  # it may hold pairs [real, imaginary]
     return calibration_from_text(text, notes) or reader.from_text(text)
+
+
+def _looks_like_json(text: str) -> bool:
+    opens_object_or_string = re.match(r"""\s*(\[\s*)*(\{\s*["}]|")""", text)
+    if opens_object_or_string and text.lstrip()[0] in "[{":
+        return True
+    # Nested lists count too, since they may hold pairs [real, imaginary].
+    opens_nested_list = re.match(r"\s*\[\s*\[[^\]]*,", text)
+    python_or_matlab = re.search(r"[ij;]|\.[,\] ]|,\s*\]", text)  # as in 1j, 1. or [1, 2,]
+    return bool(opens_nested_list) and not python_or_matlab
 
 
 def _from_json(text: str, reader: MatrixReader) -> Channels | Calibration:

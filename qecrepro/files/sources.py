@@ -1,4 +1,9 @@
-"""What a user may give as noise: models, files of matrices, a device, or several in a row."""
+"""What a user may give as noise: models, files of matrices, a device, or several in a row.
+
+Reading comes before the code is known, so it stops at a `Source` with one *part* for each noise
+in the row. "device.csv + rotation:theta=0.01,axis=z" has two parts, a `Calibration` and a `Model`.
+For a code of five qubits, `on(5)` takes five qubits of the table, and follows each by the rotation.
+"""
 
 import os
 import re
@@ -7,10 +12,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._support.arrays import library, quote, unknown
 from .._support.typed import clean, naming, seconds
 from ..noise.channel import Channel
-from ..noise.forms import Channels, as_channel, in_turn
+from ..noise.forms import BlockNoise, Channels, Noise, as_channel, in_turn, mixture
+from ..noise.models import CorrelatedNoise, pauli_channel
 from ..noise.representations import REPRESENTATIONS
 from ..noise.text import Model, parse
 from .channels.ideal_gate import inverse, warn_if_gate
@@ -19,35 +27,57 @@ from .devices.ibm import from_qiskit
 from .noise_files import read_file
 from .text import FilePath, Notes
 
-Part = Model | Channels | Calibration
+Part = Model | BlockNoise | Calibration
 Qubits = Sequence[int | str] | None
+
 _UNMODELLED = "only idling under T1 and T2 is modelled; readout and gate errors are not modelled"
 _SAME_QUBITS = "each qubit has its own noise, and every innermost block is given the same qubits"
+_CORRELATED = "the physical figures are those of one qubit of a block, and leave out correlations"
+
+_LIKE_A_MODEL = re.compile(r"\s*[a-z][\w-]+\s*(:(?![/\\])|$)", re.IGNORECASE)  # unlike C:\ or a.csv
+_MODEL_START = r"""\s*['"]?[a-z][\w-]+\s*:"""
+_LIST_OF_MODELS = re.compile(rf"\s*\[({_MODEL_START}.*)\]\s*", re.IGNORECASE | re.DOTALL)
+_COMMA_BEFORE_A_MODEL = re.compile(rf",(?={_MODEL_START})", re.IGNORECASE)
+_SIGN_MAY_FOLLOW = re.compile(r"(\d\.?e|[=,(\[])\s*$", re.IGNORECASE)  # as in 1e+3 or theta=+1
 
 
 def load_noise(
-    source: FilePath | Any,
+    source: FilePath | Noise,
     *,
     time: str | None = None,
     qubits: int | Qubits = None,
     representation: str | None = None,
     remove_gate: str | None = None,
-) -> Channels:
-    """A model such as "damping:p=0.1,lam=0.2", or a file: one channel, or a list of one a qubit.
+) -> Noise:
+    """Read noise from a file, from text, or from a device.
 
-    A calibration table, or a Qiskit backend or Target, needs `time`, such as "1us", and `qubits`:
-    a list, "0-4", "best:5", or how many of the first to take. `representation` names a 4 x 4
-    matrix that is not a PTM, and `remove_gate` the gate whose tomography it is.
+    Args:
+        source: A file of matrices or calibrations, text such as "damping:p=0.1", or several of
+            these joined by + in the order in which they act. Or a Qiskit backend or Target, a
+            channel, correlated noise, or a list with a channel, text or file for each qubit.
+        time: For a calibration table or a device, how long the qubits idle, such as "1us".
+        qubits: For the same, which to take: a list, "0-4", "best:5", or how many of the first.
+        representation: What a 4 x 4 matrix in a file is, if it is not a PTM.
+        remove_gate: The gate whose tomography the noise is, such as "X90".
 
-    >>> round(load_noise("thermal:t1=100us,t2=80us,time=1us").infidelity, 5)
-    0.0058
+    Returns:
+        One channel, a list of one a qubit, or correlated noise.
+
+    Examples:
+        >>> round(load_noise("thermal:t1=100us,t2=80us,time=1us").infidelity, 5)
+        0.0058
     """
-    count = qubits if isinstance(qubits, int) else None
-    if isinstance(qubits, str) and (best := re.fullmatch(r"best[: ]?(\d+)", qubits)):
-        count, qubits = int(best[1]), "best"
-    chosen = None if isinstance(qubits, int) else qubits
-    found = Source.read(source, time, chosen, representation, remove_gate)
-    count = count or (None if found.takes_best else len(found.qubits))
+    # There is no code here to say how many qubits are needed, so `qubits` says it.
+    count = None
+    if isinstance(qubits, int):
+        count = qubits
+        qubits = None
+    elif isinstance(qubits, str) and (best := re.fullmatch(r"best[: ]?(\d+)", qubits)):
+        count = int(best[1])
+        qubits = "best"
+    found = Source.read(source, time, qubits, representation, remove_gate)
+    if not count and not found.takes_best:
+        count = len(found.qubits)
     if found.table and not count:
         raise ValueError(
             f"{found.name} is a calibration table: say which qubits, or how many, as in 'best:5'"
@@ -58,10 +88,22 @@ def load_noise(
 
 @dataclass(frozen=True)
 class Source:
-    """Noise that has been read, before it is known which code it will act on."""
+    """Noise that has been read, before it is known which code it will act on.
+
+    Attributes:
+        name: What the user called it, for messages.
+        content: One part, or a tuple of parts that act in turn.
+        time: For a calibration table, how long the qubits idle.
+        qubits: The qubits chosen from that table: their labels, ["best"], or [] for the first.
+        notes: How its files were read.
+
+    Examples:
+        >>> Source.read("depolarizing:p=0.03").on(5)
+        <Channel with infidelity 0.02>
+    """
 
     name: str
-    content: Part | tuple[Part, ...]  # several act in turn
+    content: Part | tuple[Part, ...]
     time: str | None
     qubits: list[str]
     notes: Notes = field(default_factory=Notes)
@@ -69,46 +111,77 @@ class Source:
     @classmethod
     def read(
         cls,
-        source: FilePath | Any,
+        source: FilePath | Noise,
         time: str | None = None,
         qubits: Qubits = None,
         representation: str | None = None,
         remove_gate: str | None = None,
     ) -> "Source":
+        """Read one noise.
+
+        Args:
+            source: Anything that `load_noise` takes.
+            time: For a calibration table, how long the qubits idle, such as "1us".
+            qubits: For a calibration table, which to take: a list, "0-4" or "best".
+            representation: What a 4 x 4 matrix in a file is, if it is not a PTM.
+            remove_gate: The gate whose tomography the noise is, such as "X90".
+
+        Returns:
+            The source.
+
+        Examples:
+            >>> len(Source.read("damping:p=0.1 + rotation:theta=0.1,axis=z").parts)
+            2
+        """
         return cls.read_all([source], time, qubits, representation, remove_gate)[0]
 
     @classmethod
     def read_all(
         cls,
-        sources: Sequence[FilePath | Any],
+        sources: Sequence[FilePath | Noise],
         time: str | None,
         qubits: Qubits,
         representation: str | None = None,
         remove_gate: str | None = None,
     ) -> list["Source"]:
-        """Each option serves those of the sources that it is for, and must not go unused."""
+        """Read several noises. Each option serves those that it is for, and must not go unused.
+
+        Args:
+            sources: A list of anything that `load_noise` takes.
+            time: For calibration tables, how long the qubits idle, such as "1us".
+            qubits: For calibration tables, which to take: a list, "0-4" or "best".
+            representation: What a 4 x 4 matrix in a file is, if it is not a PTM.
+            remove_gate: The gate whose tomography the matrices are, such as "X90".
+
+        Returns:
+            A source for each.
+
+        Examples:
+            >>> days = Source.read_all(["thermal:t1=90us,t2=80us", "pauli:px=0.1"], "1us", None)
+            >>> [round(day.on(5).infidelity, 4) for day in days]
+            [0.006, 0.0667]
+        """
         if representation and representation not in REPRESENTATIONS:
             raise unknown("representation", representation, REPRESENTATIONS)
-        if isinstance(qubits, str):
-            qubits = re.findall(r"[^,;\s]+", re.sub(r"\s*-\s*", "-", clean(qubits)).strip("[]()"))
-        labels, found = [] if qubits is None else [str(qubit) for qubit in qubits], []
+        labels = _qubit_labels(qubits)
+        found = []
         for source in sources:
-            notes, named = Notes(), isinstance(source, str | os.PathLike)
-            name = os.fspath(source) if named else "the given noise"
-            given = _split(name) if named else [source]
-            parts = tuple(_read_part(g, time, representation, remove_gate, notes) for g in given)
+            name = os.fspath(source) if _is_text(source) else "the given noise"
+            reader = _Reader(time, representation, remove_gate, Notes())
+            parts = reader.parts(source)
             tables = [part for part in parts if isinstance(part, Calibration)]
             if len(tables) > 1:
                 raise ValueError(f"{name} has {len(tables)} calibration tables; give one")
             chosen = tables[0].expand(labels) if tables else labels
-            found.append(cls(name, parts if parts[1:] else parts[0], time, chosen, notes))
-        every = [part for each in found for part in each.parts]
-        timed = any(isinstance(part, Model) and part.name == "thermal" for part in every)
-        if not any(each.table for each in found) and (labels or (time and not timed)):
+            found.append(cls(name, _content(parts), time, chosen, reader.notes))
+
+        parts = [part for each in found for part in each.parts]
+        has_table = any(isinstance(part, Calibration) for part in parts)
+        has_thermal = any(isinstance(part, Model) and part.name == "thermal" for part in parts)
+        has_matrix = any(isinstance(part, Channel | list) for part in parts)
+        if not has_table and (labels or (time and not has_thermal)):
             raise ValueError("a time or qubits apply to a calibration table, and none was given")
-        if (representation or remove_gate) and not any(
-            isinstance(p, Channel | list) for p in every
-        ):
+        if not has_matrix and (representation or remove_gate):
             raise ValueError("a representation or a gate applies to a matrix, and none was given")
         return found
 
@@ -125,59 +198,123 @@ class Source:
         return [qubit.lower() for qubit in self.qubits] == ["best"]
 
     def fits(self, n: int) -> bool:
-        """Whether there is noise for a code of n qubits."""
+        """Tell whether there is noise for a code of this size.
+
+        Args:
+            n: The code's number of qubits.
+
+        Returns:
+            False if a list or a calibration table cannot supply exactly n qubits.
+
+        Examples:
+            >>> Source.read(["pauli:px=0.1"] * 5).fits(7)
+            False
+        """
         if any(isinstance(part, list) and len(part) != n for part in self.parts):
             return False
-        if self.table and self.takes_best:
+        if not self.table:
+            return True
+        if self.takes_best:
             return len(self.table.complete()) >= n
-        return not self.table or (
-            len(self.qubits) == n if self.qubits else len(self.table.rows) >= n
-        )
+        if self.qubits:
+            return len(self.qubits) == n
+        return len(self.table.rows) >= n
 
     def used(self, n: int) -> list[str]:
-        """The qubits of a calibration table that such a code takes."""
+        """List the qubits that a code takes from the calibration table.
+
+        Args:
+            n: The code's number of qubits.
+
+        Returns:
+            Their labels in the order of the code's qubits, or none if there is no table.
+
+        Examples:
+            >>> Source.read("pauli:px=0.1").used(5)
+            []
+        """
         if not self.table:
             return []
         with naming(self.name):
             if self.takes_best:
                 return self.table.best(n, self._seconds() if self.time else 0)
-            if self.qubits and len(self.qubits) != n:
+            if not self.qubits:
+                return self.table.first(n)
+            if len(self.qubits) != n:
                 raise ValueError(f"the code has {n} qubits, but {len(self.qubits)} were chosen")
-            return self.qubits or self.table.first(n)
+            return self.qubits
 
     def remarks(self, n: int) -> list[str]:
-        """How the noise was read, and which qubits a code of this size takes."""
+        """Say how the noise was read, and what is assumed when a code meets it.
+
+        Args:
+            n: The code's number of qubits.
+
+        Returns:
+            Lines to show to the user.
+
+        Examples:
+            >>> Source.read(["pauli:px=0.1"] * 5).remarks(5)
+            ['each qubit has its own noise, and every innermost block is given the same qubits']
+        """
         remarks = [f"{self.name}: {line}" for line in self.notes.lines()]
         if self.table:
-            which = (
-                f"the best {n} " if self.takes_best else "" if self.qubits else f"the first {n} "
-            )
-            if self.takes_best and (gaps := len(self.table.rows) - len(self.table.complete())):
-                remarks.append(
-                    f"{self.name}: passed over {gaps} of its qubits for want of T1 or T2"
-                )
-            remarks += [
-                _UNMODELLED,
-                f"using {which}qubits of {self.name}: {', '.join(self.used(n))}",
-            ]
+            remarks += self._table_remarks(self.table, n)
         if self.table or any(isinstance(part, list) for part in self.parts):
             remarks.append(_SAME_QUBITS)
+        if any(map(_is_correlated, self.parts)):
+            remarks.append(_CORRELATED)
         return remarks
 
-    def on(self, n: int | None) -> Channels:
-        """The noise on a code of n qubits."""
+    def on(self, n: int | None) -> BlockNoise:
+        """Make the noise on one block.
+
+        Args:
+            n: The code's number of qubits. Only a calibration table cannot do without it.
+
+        Returns:
+            One channel for all qubits, a list of one a qubit, or correlated noise.
+
+        Examples:
+            >>> Source.read("pauli:px=0.03 + pauli:px=0").on(7)
+            <Channel with infidelity 0.02>
+        """
         return in_turn([self.part_on(part, n) for part in self.parts])
 
-    def part_on(self, part: Part, n: int | None) -> Channels:
+    def on_each_qubit(self, n: int) -> list[Channel]:
+        """The channel that each qubit of a block sees on its own; just one, if they are alike."""
+        noise = self.on(n)
+        if isinstance(noise, CorrelatedNoise):
+            # Each qubit of the ring is in two of its n pairs of neighbours.
+            return [mixture(noise.local, pauli_channel(pz=2 / n), weight=noise.q)]
+        return noise if isinstance(noise, list) else [noise]
+
+    def part_on(self, part: Part, n: int | None) -> BlockNoise:
+        """The noise of one part on a block of n qubits."""
         if isinstance(part, Model):
             return part.channel()
         if isinstance(part, Calibration):
-            used, time = self.used(n or 0), self._seconds()
+            used = self.used(n or 0)
+            time = self._seconds()
             with naming(self.name):
                 return part.channels(used, time)
         if isinstance(part, list) and n and len(part) != n:
             raise ValueError(f"the code has {n} qubits, but {self.name} has {len(part)}")
         return part
+
+    def _table_remarks(self, table: Calibration, n: int) -> list[str]:
+        remarks = []
+        if self.takes_best:
+            which = f"the best {n} qubits"
+            if gaps := len(table.rows) - len(table.complete()):
+                remarks.append(
+                    f"{self.name}: passed over {gaps} of its qubits for want of T1 or T2"
+                )
+        elif self.qubits:
+            which = "qubits"
+        else:
+            which = f"the first {n} qubits"
+        return [*remarks, _UNMODELLED, f"using {which} of {self.name}: {', '.join(self.used(n))}"]
 
     def _seconds(self) -> float:
         if not self.time:
@@ -187,53 +324,147 @@ class Source:
 
 
 def read_content(source: str, time: str | None = None) -> Part | tuple[Part, ...]:
-    parts = tuple(_read_part(text, time, None, None, Notes()) for text in _split(source))
-    return parts if parts[1:] else parts[0]
+    """Read a noise only as far as its parts, which shows whether it can be read.
+
+    Args:
+        source: Text or a file's name, or several joined by +.
+        time: The time for a thermal model that has none of its own.
+
+    Returns:
+        One part, or a tuple of them.
+
+    Examples:
+        >>> read_content("damping:p=0.1")
+        Model(name='damping', values={'p': 0.1})
+    """
+    return _content(_Reader(time, None, None, Notes()).parts(source))
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Turns what the user gave into parts, under the options that came with it."""
+
+    time: str | None
+    representation: str | None
+    gate: str | None  # to remove from each matrix
+    notes: Notes
+
+    def parts(self, source: FilePath | Noise) -> list[Part]:
+        parts = []
+        for piece in _pieces(source):
+            part = self._read(piece)
+            if isinstance(part, Channel | list):
+                part = self._without_gate(part, Path(piece).name if _is_text(piece) else None)
+            parts.append(part)
+        return parts
+
+    def _read(self, piece: Any) -> Part:
+        if isinstance(piece, str):
+            if _LIKE_A_MODEL.match(piece) and not _is_file(piece):
+                return parse(piece, self.time)
+            with naming(piece):
+                return read_file(piece, self.representation, self.notes)
+        if isinstance(piece, list | tuple):
+            return [self._one_qubit(member) for member in piece]
+        if isinstance(piece, CorrelatedNoise):
+            if piece.local.shape or np.ndim(piece.q):
+                raise ValueError("expected one correlated noise, got an array of them")
+            return piece
+        if library(piece) == "qiskit" and (table := from_qiskit(piece)):
+            return table
+        if isinstance(piece, Channel) or library(piece):
+            return as_channel(piece)
+        raise ValueError(
+            f"expected a model, a file name, a channel or a device, got {quote(piece)}"
+        )
+
+    def _one_qubit(self, member: Any) -> Channel:
+        """A member of a list."""
+        if not _is_text(member):
+            return as_channel(member)
+        channels = []
+        for piece in _pieces(member):
+            part = self._read(piece)
+            channel = part.channel() if isinstance(part, Model) else part
+            if not isinstance(channel, Channel):
+                raise ValueError(f"a list takes the channel of one qubit, unlike {quote(piece)}")
+            channels.append(channel)
+        return in_turn(channels)
+
+    def _without_gate(self, noise: Channels, file: str | None) -> Channels:
+        """Take out the gate that was named, and warn if what is left still looks like one."""
+        if self.gate:
+            noise = in_turn([inverse(self.gate), noise])
+            self.notes.say(f"removed the gate {self.gate}, which leaves the noise that follows it")
+        place = file or "the noise"
+        if isinstance(noise, list):
+            channels = {f"qubit {qubit} of {place}": each for qubit, each in enumerate(noise)}
+        else:
+            channels = {place: noise}
+        for where, channel in channels.items():
+            if channel.shape:
+                raise ValueError(
+                    f"expected one channel, or a list of one a qubit; got {quote(channel)}"
+                )
+            warn_if_gate(channel, where)
+        return noise
+
+
+def _pieces(source: FilePath | Noise) -> list[Any]:
+    """The noises that act in turn. Models in brackets become a list, with one for each qubit."""
+    if not _is_text(source):
+        return [source]
+    pieces: list[str | list[str]] = []
+    for text in _split_at_plus(os.fspath(source)):
+        bracketed = _LIST_OF_MODELS.fullmatch(text)
+        if bracketed and not _is_file(text):
+            members = _COMMA_BEFORE_A_MODEL.split(bracketed[1])
+            pieces.append([member.strip(" \n'\"") for member in members])
+        else:
+            pieces.append(text)
+    return pieces
+
+
+def _split_at_plus(text: str) -> list[str]:
+    """At each plus that is not part of a number, of a list, or of a file's name."""
+    if _is_file(text):
+        return [text]
+    first, *others = text.split("+")
+    pieces = [first]
+    for other in others:
+        last = pieces[-1]
+        joined = f"{last}+{other}"
+        unfinished = _SIGN_MAY_FOLLOW.search(last) or last.count("[") > last.count("]")
+        if _is_file(joined) or (unfinished and not _is_file(last)):
+            pieces[-1] = joined
+        else:
+            pieces.append(other)
+    return pieces if len(pieces) == 1 else [piece.strip() for piece in pieces]
+
+
+def _qubit_labels(qubits: Qubits) -> list[str]:
+    """From a list, or from text such as "[0, 2 - 4]". A range stays one label, as "2-4"."""
+    if qubits is None:
+        return []
+    if isinstance(qubits, str):
+        text = re.sub(r"\s*-\s*", "-", clean(qubits)).strip("[]()")
+        return re.findall(r"[^,;\s]+", text)
+    return [str(qubit) for qubit in qubits]
+
+
+def _content(parts: Sequence[Part]) -> Part | tuple[Part, ...]:
+    return parts[0] if len(parts) == 1 else tuple(parts)
+
+
+def _is_correlated(part: Part) -> bool:
+    if isinstance(part, Model):
+        return part.name == "correlated"
+    return isinstance(part, CorrelatedNoise)
+
+
+def _is_text(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
 
 
 def _is_file(text: str) -> bool:
     return os.path.isfile(text)  # noqa: PTH113  (Path raises if the name is too long)
-
-
-def _split(text: str) -> list[str]:
-    """At each plus that is neither part of a number nor of a file's name."""
-    parts: list[str] = []
-    for piece in [text] if _is_file(text) else text.split("+"):
-        signed = parts and re.search(r"(\d\.?e|[=,(\[])\s*$", parts[-1], re.IGNORECASE)
-        if parts and (_is_file(f"{parts[-1]}+{piece}") or (signed and not _is_file(parts[-1]))):
-            parts[-1] += f"+{piece}"
-        else:
-            parts.append(piece)
-    return [part.strip() for part in parts] if parts[1:] else parts
-
-
-def _read_part(
-    given: Any, time: str | None, representation: str | None, gate: str | None, notes: Notes
-) -> Part:
-    if isinstance(given, str):
-        like_a_model = re.match(r"\s*[a-z][\w-]+\s*(:(?![/\\])|$)", given, re.IGNORECASE)
-        if like_a_model and not _is_file(given):
-            return parse(given, time)
-        with naming(given):
-            content, place = read_file(given, representation, notes), Path(given).name
-    elif library(given) == "qiskit" and (table := from_qiskit(given)):
-        return table
-    elif isinstance(given, list | tuple | Channel) or library(given):
-        listed = isinstance(given, list | tuple)
-        content, place = list(map(as_channel, given)) if listed else as_channel(given), "the noise"
-    else:
-        raise ValueError(
-            f"expected a model, a file name, a channel or a device, got {quote(given)}"
-        )
-    if isinstance(content, Calibration):
-        return content
-    if gate:
-        content = in_turn([inverse(gate), content])
-        notes.say(f"removed the gate {gate}, which leaves the noise that follows it")
-    for qubit, channel in enumerate(content if isinstance(content, list) else [content]):
-        if channel.shape:
-            raise ValueError(
-                f"expected one channel, or a list of one a qubit; got {quote(channel)}"
-            )
-        warn_if_gate(channel, f"qubit {qubit} of " * isinstance(content, list) + place)
-    return content

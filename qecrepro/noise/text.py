@@ -5,62 +5,88 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._support.arrays import quote, unknown
 from .._support.typed import clean, naming, number, seconds
 from . import models as noise
 
-MODELS: dict[str, Callable[..., Any]] = {
-    "depolarizing": noise.depolarizing,
-    "damping": noise.amplitude_phase_damping,
-    "rotation": noise.rotation,
-    "pauli": noise.pauli_channel,
-    "thermal": noise.thermal,
-    "correlated": noise.correlated_dephasing,
+
+class Kind(NamedTuple):
+    function: Callable[..., Any]  # whose arguments are the model's parameters
+    meaning: str  # one line of --help
+
+    @property
+    def parameters(self) -> list[str]:
+        return list(inspect.signature(self.function).parameters)
+
+    @property
+    def required(self) -> list[str]:
+        parameters = inspect.signature(self.function).parameters.values()
+        return [each.name for each in parameters if each.default is each.empty]
+
+
+MODELS = {
+    "depolarizing": Kind(noise.depolarizing, "X, Y and Z with probability p/3 each"),
+    "damping": Kind(noise.amplitude_phase_damping, "amplitude damping p, phase damping lam"),
+    "rotation": Kind(noise.rotation, "exp(i theta n.sigma); axis=x or axis=1,1,1"),
+    "pauli": Kind(noise.pauli_channel, "X, Y and Z with these probabilities"),
+    "thermal": Kind(noise.thermal, "idling; times need a unit, as in t1=80us"),
+    "correlated": Kind(noise.correlated_dephasing, "depolarizing p or, with chance q, one ZZ pair"),
 }
 TIMES = ("t1", "t2", "time")
+
+# A comma ends a value only before the next name, so that axis=1,1,1 stays whole.
+_NEXT_PARAMETER = re.compile(r"[,;](?=\s*[^\W\d]\w*\s*=)")
+_MULTIPLE_OF_PI = re.compile(r"(-?)([\d.]*)\*?(?:pi|π)(?:/([1-9]\d{0,8}))?")  # such as -3pi/8
 
 
 @dataclass(frozen=True)
 class Model:
+    """A model with the values that were given. One may be missing, for a threshold to vary."""
+
     name: str
     values: dict[str, Any]  # times are in seconds
 
     @property
     def parameters(self) -> list[str]:
-        return list(inspect.signature(MODELS[self.name]).parameters)
+        return MODELS[self.name].parameters
 
     def channel(self, **changes: float) -> Any:
+        kind = MODELS[self.name]
         values = self.values | changes
-        parameters = inspect.signature(MODELS[self.name]).parameters
-        missing = [n for n, p in parameters.items() if p.default is p.empty and n not in values]
+        missing = [name for name in kind.required if name not in values]
         if missing or not values:
-            needed = " and ".join(missing) or " or ".join(parameters)
+            needed = " and ".join(missing) or " or ".join(kind.parameters)
             raise ValueError(f"the model {self.name} needs a value for {needed}")
-        return MODELS[self.name](**values)
+        return kind.function(**values)
 
 
 def parse(text: str, time: str | None = None) -> Model:
     """The model; `time` stands in for a thermal model's own."""
     name, _, rest = clean(text).lower().partition(":")
-    if (name := name.strip()) not in MODELS:
+    name = name.strip()
+    if name not in MODELS:
         raise unknown("noise model", name, MODELS)
-    valid, given = Model(name, {}).parameters, {}
-    # A comma ends a value only before the next name, so that axis=1,1,1 stays whole.
-    items = [item for item in re.split(r"[,;](?=\s*[^\W\d]\w*\s*=)", rest) if item.strip()]
-    for item in items + ([f"time={time}"] if time and name == "thermal" else []):
-        key, equals, value = (part.strip() for part in item.partition("="))
-        key = "lam" if key in ("lambda", "λ") else key
+    items = [item for item in _NEXT_PARAMETER.split(rest) if item.strip()]
+    if time and name == "thermal":
+        items.append(f"time={time}")
+
+    valid = MODELS[name].parameters
+    values = {}
+    for item in items:
+        key, equals, value = map(str.strip, item.partition("="))
         if not equals:
             raise ValueError(f"expected name=value in the model {name}, got {quote(item)}")
+        if key in ("lambda", "λ"):
+            key = "lam"
         if key not in valid:
             raise unknown(f"parameter of {name}", key, valid)
-        if key in given:
+        if key in values:
             raise ValueError(f"{key} is given twice")
         with naming(key):
-            given[key] = _value(key, value.rstrip(",;"))
-    return Model(name, given)
+            values[key] = _value(key, value.rstrip(",;"))
+    return Model(name, values)
 
 
 def _value(key: str, text: str) -> Any:
@@ -69,8 +95,7 @@ def _value(key: str, text: str) -> Any:
     if key == "axis":
         parts = re.split(r"[\s,;/:]+", text.strip("()[] "))
         return text if len(parts) == 1 else [number(part) for part in parts]
-    if key == "theta" and (
-        found := re.fullmatch(r"(-?)([\d.]*)\*?(?:pi|π)(?:/([1-9]\d{0,8}))?", text)
-    ):
-        return number(found[1] + (found[2] or "1")) * math.pi / int(found[3] or 1)
+    if key == "theta" and (multiple := _MULTIPLE_OF_PI.fullmatch(text)):
+        sign, factor, divisor = multiple.groups()
+        return number(sign + (factor or "1")) * math.pi / int(divisor or 1)
     return number(text)

@@ -1,4 +1,4 @@
-"""The command that searches for the best concatenated code."""
+"""The commands that go beyond the paper."""
 
 import json
 from argparse import Namespace
@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from .._support.arrays import listed
 from .._support.staging import staging
 from ..beyond import designs
 from ..files import decoders
@@ -19,7 +18,9 @@ _CAVEAT = "The search is not exhaustive: a better design may exist. No infidelit
 
 def add_commands(commands: Any) -> None:
     summary = "search for the best code and frame at each level (not exhaustive)"
-    add = inputs.add_command(commands, "design", _design, summary).add_argument
+    example = "--noise thermal:t1=1000us,t2=20us,time=1us --max-qubits 100"
+    command = inputs.add_command(commands, "design", _design, summary, example)
+    add = command.add_argument
     add("--max-qubits", type=int, metavar="N", help="the budget of physical qubits")
     add("--target", type=float, metavar="R", help="stop at the first design with this infidelity")
     default = "default: the paper's and the repetition codes"
@@ -62,20 +63,22 @@ def _design(options: Namespace) -> None:
         print(json.dumps([_record(design, options.target) for design in found], indent=2))
     else:
         print(aligned(found.rows()))
-    bare = np.mean([each.infidelity for each in listed(noises[found[-1].codes[0].n])])
+    bare = np.mean([each.infidelity for each in source.on_each_qubit(found[-1].codes[0].n)])
     inputs.remark(options, _conclusion(options, found, float(bare)))
 
 
 def _conclusion(options: Namespace, found: designs.Designs, bare: float) -> list[str]:
     best = found[-1]
-    lines = [
-        f"A bare qubit has {bare:.3e}"
-        + (", which no design beats." if bare <= best.infidelity else ".")
-    ]
+    if bare <= best.infidelity:
+        lines = [f"A bare qubit has {bare:.3e}, which no design beats."]
+    else:
+        lines = [f"A bare qubit has {bare:.3e}."]
     if options.target is not None and best.at_most > options.target:
         lines.append(f"{designs.shortfall(found, options.target).capitalize()}.")
-    saved = [f"Saved the decoder of the last design to {options.out}"] if options.out else []
-    return [*lines, _CAVEAT, *saved]
+    lines.append(_CAVEAT)
+    if options.out:
+        lines.append(f"Saved the decoder of the last design to {options.out}")
+    return lines
 
 
 def _record(design: designs.Design, target: float | None) -> dict[str, Any]:
