@@ -29,3 +29,7 @@ MAX_TIED_CHOICES = 20_000
 MAX_JOBS = 1024
 # Members of a list among a notebook's parameters. Each gets a curve or a panel of one figure.
 MAX_LIST_MEMBERS = 8
+# Entries of a Matrix Market file, whose one line of sizes could ask for any amount of memory.
+MAX_MATRIX_ENTRIES = 1_000_000
+# Characters in a text of channels: four times what 25 complex matrices take.
+MAX_MATRIX_TEXT = 200_000

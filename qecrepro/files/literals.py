@@ -1,83 +1,322 @@
-"""Nested lists of numbers, as NumPy, Python, MATLAB and Mathematica print them."""
+"""The arrays of numbers in a file, whichever program wrote them. No physics is known here.
+
+Each of these is the same array:
+
+    array([[1, 0], [0, 1j]])      NumPy or Python
+    [1 0; 0 1i]                   MATLAB
+    {{1, 0}, {0, 1 I}}            Mathematica
+
+So are two rows of a table, nested lists in JSON, a .npy file and a Matrix Market file.
+"""
 
 import contextlib
+import io
+import itertools
 import re
+from dataclasses import dataclass
 from typing import Any
 
-from .._support.arrays import quote
-from .._support.typed import number
+import numpy as np
+
+from .._support.arrays import ComplexArray, complex_array, quote
+from .._support.typed import naming, number
+from ..limits import MAX_MATRIX_ENTRIES
+from .cells import Rows, decimal_mark, splittings
+from .text import decode, parse_json
+
+NPY_MARK = b"\x93NUMPY"
+MAX_DEPTH = 5  # qubit, operator, row, column, and the two parts of a complex number
 
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 # Spaces around the sign are MATLAB's and Mathematica's; before it only, they are NumPy's padding.
 _SPACED_COMPLEX = re.compile(
     rf"(?<=[\d.])(?: +([-+]) +({_REAL})?[ *]?[ij]| +([-+])((?=\d*\.){_REAL})j)\b", re.IGNORECASE
 )
+_LIKE_A_NUMBER = re.compile(r"'?\(?[-+]?([\d.,]*\d\.?([-+\d.e]*[ij%]?)|nan|inf)\)?", re.IGNORECASE)
+_COMMENT = re.compile(r"(?m)(^|[ \t])[#%].*$")
+
 _OPENS = re.compile(r"[\[{]\s*[\[{]|\[[-+\d.eij, \t]+;")
+_ROWS_IN_ONE_BRACKET = re.compile(r"\[\s*[-+\d.][^\[\]\n]*\n\s*[-+\d.][^\[\]]*\]")
+_TOKEN = re.compile(r"[\[\]{};\n]|[^\[\]{};,\s]+")
+_NUMPY_WORDS = re.compile(r"(np\.)?(array|matrix)\(|\)|dtype=\S+")
+_OPERATION_BEFORE = re.compile(r"[*-]\s*((np\.)?array\()?\Z")
+_OPERATION_AFTER = re.compile(r"[ \t]*(\.?'|\.T\b|[*/]\s*[\d(sn])")
+
+
+@dataclass(frozen=True)
+class Array:
+    values: ComplexArray
+    line: int = 0  # where it starts, in a file that has lines
+    label: str = ""  # its key, or the text since the array before it, with any comments
+
+
+@dataclass(frozen=True)
+class Arrays:
+    found: list[Array]
+    other: list[tuple[int, str]]  # all else but comments, by line: the caller must account for it
+
+
+def arrays(source: bytes | str) -> Arrays | None:
+    """The arrays in a file's bytes or text, or None if it has none. A damaged one is refused."""
+    if isinstance(source, bytes) and source.startswith(NPY_MARK):
+        return Arrays([Array(load_npy(source))], [])
+    text = decode(source) if isinstance(source, bytes) else source
+    if (matrix := matrix_market(text)) is not None:
+        return Arrays([Array(matrix, 1)], [])
+    if re.match(r'\s*(\{|\[\s*\{?)\s*"|\s*(\[\s*)+"', text):
+        return _in_json(parse_json(text))
+    if re.search(r"\[[^\[\]]*\|", _COMMENT.sub("", text)):  # a matrix in two halves
+        return None
+    return in_brackets(text) or _in_rows(text)
+
+
+# Single numbers
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is meant as a number, even one that `entry` refuses."""
+    return bool(_LIKE_A_NUMBER.fullmatch(cell))
 
 
 def join_complex(text: str) -> str:
     """Write each complex number as one word."""
-    return _SPACED_COMPLEX.sub(lambda m: f"{m[1] or m[3]}{m[2] or m[4] or 1}j", text)
+
+    def joined(found: re.Match[str]) -> str:
+        sign = found[1] or found[3]
+        size = found[2] or found[4] or "1"
+        return f"{sign}{size}j"
+
+    return _SPACED_COMPLEX.sub(joined, text)
 
 
 def entry(cell: str, mark: str | None = None) -> complex:
+    """A real number with the decimal mark `mark`, a complex number, or a fraction."""
     if re.fullmatch(r"\(?[-+\d.eE ]*[ijI]\)?", cell):
         with contextlib.suppress(ValueError):
             return complex(cell.lower().replace(" ", "").replace("i", "j"))
-    if (fraction := re.fullmatch(r"([-+]?\d{1,15})/([1-9]\d{0,15})", cell)) is not None:
+    if fraction := re.fullmatch(r"([-+]?\d{1,15})/([1-9]\d{0,15})", cell):
         return int(fraction[1]) / int(fraction[2])
     return number(cell, mark)
 
 
-def nested(text: str) -> tuple[list[Any], list[str]] | None:
-    """Each matrix in brackets, and the lines of text around them; None if there is none."""
-    text = re.sub(r"(?m)(^|\s)[#%].*$|\.\.\.[ \t]*\n(?![ \t]*\[)", " ", text)
-    text = re.sub(r"`[\d.]*", "", text).replace("*^", "e")  # Mathematica's precision and exponent
-    text = re.sub(r"(?<=[\d.])[ *]I\b", "j", join_complex(text))
-    found: list[Any] = []
-    outside, position = "", 0
-    while opening := _OPENS.search(text, position) or _matlab_block(text, position):
-        outside += text[position : opening.start()] + "\n"
-        value, position = _bracket(text, opening.start())
-        if re.match(r"[ \t]*(\.?'|\.T\b|[*/]\s*[\d(sn])", text[position:]) or re.search(
-            r"[*-]\s*((np\.)?array\()?\n$", outside
-        ):
+# Formats that a library reads
+
+
+def load_npy(data: bytes) -> ComplexArray:
+    try:
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+    except Exception as error:  # a damaged header can raise almost anything
+        cause = "pickled objects are never loaded" if "pickle" in str(error) else "it is damaged"
+        raise ValueError(f"not a plain array of numbers: {cause}") from None
+    return complex_array("the array", array.astype(int) if array.dtype == bool else array)
+
+
+def matrix_market(text: str) -> ComplexArray | None:
+    """The matrix of a Matrix Market file, or None for any other text."""
+    banner = re.search(r"(?im)^[ \t]*%+MatrixMarket\b(.*)", text)
+    if not banner:
+        return None
+    from scipy.io import mmread  # slow to import
+
+    kind = banner[1].lower().split()
+    lines = enumerate(_COMMENT.sub("", text).split("\n"), start=1)
+    rows = [(line, content.split()) for line, content in lines if content.strip()]
+    with naming("as Matrix Market"):
+        _check_market_rows(kind, rows)
+        plain = [["%%MatrixMarket", *kind], *(cells for _, cells in rows)]
+        data = "".join(" ".join(cells) + "\n" for cells in plain).encode()
+        try:
+            matrix = mmread(io.BytesIO(data))
+        except (ValueError, OverflowError) as error:  # whose line numbers leave out the comments
+            raise ValueError(re.sub(r"^Line \d+: ", "", str(error))) from None
+        if not isinstance(matrix, np.ndarray):
+            if len(set(zip(matrix.row, matrix.col, strict=True))) < matrix.nnz:
+                raise ValueError("an entry is given twice")
+            matrix = matrix.toarray()
+    return complex_array("the matrix", matrix)
+
+
+def _check_market_rows(kind: list[str], rows: Rows) -> None:
+    """SciPy passes over what follows the numbers that it expects, even the .5 of 1.5."""
+    signed = rf" -?{_REAL}"
+    values = {"pattern": "", "integer": r" -?\d+", "real": signed, "complex": signed * 2}
+    if len(kind) != 4 or kind[2] not in values or not rows:
+        raise ValueError("expected a heading such as 'matrix array real general', then the sizes")
+    sparse = kind[1] == "coordinate"
+    sizes = r"( [1-9]\d{0,8}){2}" + (r" \d{1,9}" if sparse else "")
+    one_entry = (r" \d+ \d+" if sparse else "") + values[kind[2]]
+    for index, (line, cells) in enumerate(rows):
+        content = " ".join(cells)
+        if not re.fullmatch(one_entry if index else sizes, f" {content}", re.IGNORECASE):
+            what = f"one {kind[2]} entry" if index else "the sizes of the matrix"
+            raise ValueError(f"line {line}: {quote(content)} is not {what}")
+
+    height, width, *stated = map(int, rows[0][1])
+    if height * width > MAX_MATRIX_ENTRIES:
+        raise ValueError(f"a matrix of {height} x {width} is too large")
+    if kind[3] != "general" and height != width:
+        raise ValueError(f"a {kind[3]} matrix must be square")
+    below = height * (height - 1) // 2
+    dense = {"general": height * width, "skew-symmetric": below}.get(kind[3], below + height)
+    expected = stated[0] if sparse else dense
+    if len(rows) - 1 != expected:
+        raise ValueError(f"line {rows[0][0]} announces {expected} entries, not {len(rows) - 1}")
+
+
+# JSON
+
+
+def is_complex(content: Any) -> bool:
+    return isinstance(content, dict) and set(content) in ({"re", "im"}, {"real", "imag"})
+
+
+def json_numbers(content: Any, depth: int = 0) -> Any:
+    """Nested lists of numbers, which may be written as text or as real and imaginary parts."""
+    if isinstance(content, list) and depth < MAX_DEPTH:
+        return [json_numbers(item, depth + 1) for item in content]
+    if is_complex(content) and depth < MAX_DEPTH:
+        imaginary, real = (json_numbers(content[key], depth) for key in sorted(content))
+        parts = complex_array("real and imaginary parts", [real, imaginary])
+        return (parts[0] + 1j * parts[1]).tolist()
+    if isinstance(content, str):
+        return entry(content)
+    if isinstance(content, bool) or not isinstance(content, int | float):
+        raise ValueError(f"expected a number, got {quote(content)}")
+    return content
+
+
+def _in_json(content: Any) -> Arrays | None:
+    members = content if isinstance(content, dict) else {"": content}
+    found = []
+    other = []
+    for key, value in members.items():
+        try:
+            numbers = json_numbers(value)
+        except ValueError:
+            numbers = None
+        if isinstance(numbers, list):
+            found.append(Array(complex_array(key or "the matrix", numbers), label=key))
+        else:
+            other.append((0, f"{key}: {value}"))
+    return Arrays(found, other) if found else None
+
+
+# Brackets
+
+
+def in_brackets(text: str) -> Arrays | None:
+    """Each matrix in brackets, or None if there is none."""
+    lines = text.split("\n")
+    text = _plain_brackets(text)
+    found: list[Array] = []
+    other = []
+    position = 0
+    line = 1  # of that position
+    while opening := _OPENS.search(text, position) or _ROWS_IN_ONE_BRACKET.search(text, position):
+        before = text[position : opening.start()]
+        first_line = line + _line_ends(before)
+        values, end = _bracket(text, opening.start())
+        if _OPERATION_BEFORE.search(before) or _OPERATION_AFTER.match(text, end):
             raise ValueError("the matrix is part of a formula; write out its entries")
-        found.append(value)
-    return (found, (outside + text[position:]).splitlines()) if found else None
+        lines_above = lines[line if found else 0 : first_line - 1]
+        label = "\n".join([*lines_above, before.rpartition("\n")[2]]).strip()
+        found.append(Array(complex_array("the matrix", values), first_line, label))
+        other += _words_by_line(before, line)
+        line += _line_ends(text[position:end])
+        position = end
+    return Arrays(found, other + _words_by_line(text[position:], line)) if found else None
 
 
-def _matlab_block(text: str, position: int) -> re.Match[str] | None:
-    """One pair of brackets around rows on separate lines."""
-    return re.compile(r"\[\s*[-+\d.][^\[\]\n]*\n\s*[-+\d.][^\[\]]*\]").search(text, position)
+def _plain_brackets(text: str) -> str:
+    """Without comments and Mathematica's notation. A line that MATLAB continues ends in \\r."""
+    text = _COMMENT.sub(" ", text)
+    text = re.sub(r"\.\.\.[ \t]*\n(?![ \t]*\[)", "\r", text)
+    text = re.sub(r"`[\d.]*", "", text)  # a precision
+    text = text.replace("*^", "e")
+    return re.sub(r"(?<=[\d.])[ *]I\b", "j", join_complex(text))
+
+
+def _line_ends(text: str) -> int:
+    return text.count("\n") + text.count("\r")
+
+
+def _words_by_line(text: str, first_line: int) -> list[tuple[int, str]]:
+    lines = enumerate(text.splitlines(), start=first_line)
+    return [(n, line.strip()) for n, line in lines if re.search(r"\w", _NUMPY_WORDS.sub("", line))]
 
 
 def _bracket(text: str, start: int) -> tuple[list[Any], int]:
     """The value whose bracket opens at `start`, and where it ends."""
-    stack: list[list[Any]] = []
-    for token in re.compile(r"[\[\]{};\n]|[^\[\]{};,\s]+").finditer(text, start):
+    unclosed: list[list[Any]] = []
+    for token in _TOKEN.finditer(text, start):
         word = token[0]
-        if word in "[{":
-            stack.append([])
-        elif word in "]}":
-            items = _rows(stack.pop(), flat=len(stack) > 0)
-            if not stack:
-                return items, token.end()
-            stack[-1].append(items)
-        elif not re.fullmatch(r"(np\.)?array\(|\)|dtype=\S+", word):
-            stack[-1].append(word if word in ";\n" else entry(word))
-        if len(stack) > 5:
+        if word in ("[", "{"):
+            unclosed.append([])
+        elif word in ("]", "}"):
+            items = unclosed.pop()
+            if not unclosed:
+                return _split_rows(items, is_inner=False), token.end()
+            unclosed[-1].append(_split_rows(items, is_inner=True))
+        elif word in (";", "\n"):
+            unclosed[-1].append(word)
+        elif not _NUMPY_WORDS.fullmatch(word):
+            unclosed[-1].append(entry(word))
+        if len(unclosed) > MAX_DEPTH:
             raise ValueError("the brackets are nested too deeply")
     raise ValueError(f"the bracket of {quote(text[start:][:30])} is never closed")
 
 
-def _rows(items: list[Any], flat: bool) -> list[Any]:
+def _split_rows(items: list[Any], is_inner: bool) -> list[Any]:
     """A semicolon ends a row. So does a line, except where NumPy wraps a row of a nested list."""
-    if flat or any(isinstance(item, list) for item in items):
+    if is_inner or any(isinstance(item, list) for item in items):
         items = [item for item in items if item != "\n"]
-    rows: list[list[Any]] = [[]]
-    for item in items:
-        rows += [[]] if isinstance(item, str) else []
-        rows[-1] += [] if isinstance(item, str) else [item]
-    rows = [row for row in rows if row]
+    runs = itertools.groupby(items, key=lambda item: isinstance(item, str))
+    rows = [list(run) for is_separator, run in runs if not is_separator]
     return rows[0] if len(rows) == 1 else rows
+
+
+# Rows of a table
+
+
+def table(text: str, width: int | None = None) -> tuple[Rows, str | None]:
+    """The cells of a table of numbers, best with `width` in a row, and their decimal mark."""
+
+    def fit(split: tuple[str, Rows]) -> tuple[int, int]:
+        counts = [sum(map(is_number, cells)) for _, cells in split[1]]
+        return sum(count == width for count in counts), sum(counts)
+
+    text = re.sub(r"(?m)(^|[ \t])#.*$|[\[\]]", lambda found: found[1] or " ", join_complex(text))
+    delimiter, rows = max(splittings(text), key=fit)
+    mark = decimal_mark((cell for _, cells in rows for cell in cells), delimiter)
+    return [(line, _without_margins(cells)) for line, cells in rows], mark
+
+
+def _without_margins(cells: list[str]) -> list[str]:
+    filled = [index for index, cell in enumerate(cells) if cell]
+    return cells[filled[0] : filled[-1] + 1]
+
+
+def _in_rows(text: str) -> Arrays | None:
+    """Each run of lines that hold only numbers."""
+    lines = text.split("\n")
+    rows, mark = table(_COMMENT.sub("", text))
+    runs: list[dict[int, list[complex]]] = []  # the entries on each line
+    other = []
+    for line, cells in rows:
+        if not all(map(is_number, cells)):
+            other.append((line, lines[line - 1].strip()))
+            continue
+        if not runs or line - 1 not in runs[-1]:
+            runs.append({})
+        with naming(f"line {line}"):
+            if runs[-1] and len(cells) != len(runs[-1][line - 1]):
+                raise ValueError(f"the row above has another length than {len(cells)}")
+            runs[-1][line] = [entry(cell, mark) for cell in cells]
+
+    found = []
+    last_line = 0
+    for run in runs:
+        label = "\n".join(lines[last_line : min(run) - 1]).strip()
+        found.append(Array(complex_array("the matrix", list(run.values())), min(run), label))
+        last_line = max(run)
+    return Arrays(found, other) if found else None

@@ -6,10 +6,11 @@ import re
 from .._support.arrays import quote
 from .._support.typed import clean
 from ..noise.forms import Channels
-from .channels.reader import MatrixReader, load_npy
+from .channels import MatrixReader
 from .devices.calibration import Calibration
 from .devices.ibm import from_properties
 from .devices.tables import from_text as calibration_from_text
+from .literals import load_npy
 from .text import FilePath, Notes, decode, parse_json, read_bytes
 from .workbooks import sheets as workbook_sheets
 

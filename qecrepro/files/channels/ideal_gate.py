@@ -11,25 +11,33 @@ from ...noise.channel import Channel
 from ...noise.models import rotation
 
 _ALIASES = {"SX": "SQRT_X", "SXDG": "SQRT_X_DAG", "SDG": "S_DAG", "T": "Z45", "TDG": "Z-45"}
+# A channel looks like a gate if it is this far from the identity, and so many times nearer to it.
+_STRONG_INFIDELITY = 0.1
+_TIMES_NEARER = 4
 
 
 def inverse(gate: str) -> Channel:
     """The inverse of a gate with Stim's name, or of a turn in degrees such as X90 or Y-90."""
-    name = _ALIASES.get(str(gate).upper(), str(gate).upper())
+    name = str(gate).upper()
+    name = _ALIASES.get(name, name)
     if turn := re.fullmatch(r"([XYZ])_?(-?\d+(?:\.\d+)?)", name):
-        return rotation(np.radians(float(turn[2])) / 2, turn[1])  # X90 is exp(-i pi X / 4)
+        axis, degrees = turn.groups()
+        return rotation(np.radians(float(degrees)) / 2, axis)  # X90 is exp(-i pi X / 4)
     if name not in NAMES:
         raise unknown("gate", gate, [*NAMES, "X90", "Y-90"])
     return Channel.from_ptm(CLIFFORDS[NAMES.index(name)].T)
 
 
 def warn_if_gate(channel: Channel, place: str) -> None:
+    """Warn if the channel from `place` is much nearer to a Clifford gate than to the identity."""
     infidelities = (4 - np.einsum("gab,ab->g", CLIFFORDS, channel.ptm)) / 6
-    if 4 * infidelities.min() < infidelities[0] and infidelities[0] > 0.1:
+    to_identity = infidelities[0]
+    to_gate = max(infidelities.min(), 0)
+    if to_identity > max(_STRONG_INFIDELITY, _TIMES_NEARER * to_gate):
         name = NAMES[infidelities.argmin()]
         warnings.warn(
             f"{place} looks like the gate {name} and not like noise: its infidelity is "
-            f"{max(infidelities.min(), 0):.3g} to that gate and {infidelities[0]:.3g} to the "
-            f"identity; --remove-gate {name} (remove_gate in Python) leaves the noise alone",
+            f"{to_gate:.3g} to that gate and {to_identity:.3g} to the identity; "
+            f"--remove-gate {name} (remove_gate in Python) leaves the noise alone",
             stacklevel=3,
         )
