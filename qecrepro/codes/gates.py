@@ -25,7 +25,7 @@ _IMAGES = {
 
 
 def _ptm(images: str) -> IntArray:
-    sign_of_x, image_of_x, sign_of_z, image_of_z = images
+    sign_of_x, image_of_x, sign_of_z, image_of_z = list(images)
     ptm = np.diag([1, 0, 0, 0])
     ptm[LETTERS.index(image_of_x), X] = 1 if sign_of_x == "+" else -1
     ptm[LETTERS.index(image_of_z), Z] = 1 if sign_of_z == "+" else -1
