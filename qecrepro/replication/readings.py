@@ -1,14 +1,17 @@
-"""Other ways to read the correlated noise of Fig. 7, for the Steane code.
+"""Other ways to read the correlated noise of Fig. 7, and a bound that covers them together.
 
-All of it is Pauli noise, so a block is described by the probability of each syndrome and logical
-class, at index 4 * syndrome + class. Applying a Pauli error XORs that index with a constant.
+All of it is Pauli noise on the Steane code, so a block is described by the probability of each
+label, 4 * syndrome + logical class. Applying a Pauli error XORs that label with the error's own.
+For example, a logical X has syndrome 0 and logical class 1, so it exchanges labels 20 and 21.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache, partial
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
+import sympy
 
 from .._support.arrays import FloatArray
 from ..codes.built_in import get_code
@@ -119,3 +122,46 @@ def q_thresholds(p: float, decoder: str) -> dict[str, list[float]]:
     pairs = np.unique([_one_pair(_CLEAN, ring) for ring in rings], axis=0)
     results["any order of the qubits on the ring"] = find(lambda d, q: (1 - q) * d + q * pairs, 1)
     return results
+
+
+# Why no q fails in Fig. 7 while p is small: a bound that holds for a whole family of models.
+#
+# Take any normalized model that adds only Z strings of even weight, such as the paper's ZZ pairs,
+# to the depolarizing noise of the Steane code's first level. Their weights do not matter.
+#
+# 1. Even Z strings with the same syndrome differ by a stabilizer, so one table corrects them all.
+# 2. That table fails only if some qubit also depolarizes. The optimized table is at least as good,
+#    so level 1 fails with probability at most ε = 1 − (1 − p)^7.
+# 3. Each block now carries independent Pauli noise: under Pauli noise no other gate beats the best
+#    Pauli, and ties go to a Pauli. At the next level the table of lightest errors fails only if two
+#    of the seven blocks do, and the optimized table is again at least as good. So each later level
+#    maps ε to at most 21 ε².
+# 4. So the error vanishes if ε < 1/21, whatever q is.
+
+
+def logical_classes_of_even_z_strings() -> dict[int, set[int]]:
+    """For each syndrome, the logical classes of its even Z strings. Step 1 needs exactly one."""
+    classes = defaultdict(set)
+    for letters in product("IZ", repeat=N):
+        if letters.count("Z") % 2 == 0:
+            error = Pauli.parse("".join(letters))
+            classes[CODE.group.syndrome(error)].add(CODE.group.logical_class(error))
+    return dict(classes)
+
+
+def first_level_bound(p: sympy.Expr) -> sympy.Expr:
+    """Step 2: the probability that at least one qubit depolarizes."""
+    return 1 - (1 - p) ** N
+
+
+def next_level_bound(error: sympy.Expr) -> sympy.Expr:
+    """Step 3: the union bound over the pairs of blocks."""
+    return sympy.binomial(N, 2) * error**2
+
+
+def safe_depolarizing_strength() -> float:
+    """Step 4: the p below which the bound shrinks at every level."""
+    p, error = sympy.symbols("p epsilon", positive=True)
+    (fixed_point,) = sympy.solve(next_level_bound(error) - error, error)
+    (strength,) = sympy.real_roots(first_level_bound(p) - fixed_point)
+    return float(strength)

@@ -1,15 +1,73 @@
-"""The records of the claims as a report: the conclusion first, and the full table last."""
+"""Compute a record for each claim, and report them: the conclusion first, the full table last."""
 
 import textwrap
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .._support.arrays import unknown
+from .._support.workers import spread
 from ..tables import Rows, aligned, markdown
-from .choices import OURS
-from .paper import claims, read, shown
-from .verdicts import VERDICTS
-from .verification import verify as verify
+from . import measurements  # noqa: F401  # the import registers them
+from .choices import OURS, Choice
+from .paper import (
+    MEASUREMENTS,
+    VERDICTS,
+    Claim,
+    Result,
+    agreeing,
+    claims,
+    is_truth,
+    read,
+    shown,
+    verdict,
+)
+
+
+def verify(ids: Sequence[str] = ()) -> list[dict[str, Any]]:
+    """One record for each of these claims, or for all of them."""
+    for name in ids:
+        if name not in claims():
+            raise unknown("claim", name, claims())
+    chosen = [claim for claim in claims().values() if not ids or claim.id in ids]
+    # The claims of one module share their sweeps, so each module is one task.
+    groups: dict[str, list[str]] = {}
+    for claim in chosen:
+        groups.setdefault(MEASUREMENTS[claim.id].__module__, []).append(claim.id)
+    found: dict[str, Result] = {}
+    for results in spread(_measure, list(groups.values()), heavy=len(groups) > 1):
+        found |= results
+    titles = {name: f["title"] for f in read("report.toml")["findings"] for name in f["claims"]}
+    return [_record(claim, found[claim.id], titles.get(claim.id)) for claim in chosen]
+
+
+def _measure(ids: list[str]) -> dict[str, Result]:
+    return {name: MEASUREMENTS[name]() for name in ids}
+
+
+def _record(claim: Claim, result: Result, finding: str | None) -> dict[str, Any]:
+    numeric, found = not is_truth(result.outcome), agreeing(claim, result)
+    values, judged = [float(each) for each in result.choices.values()], verdict(claim, result)
+    witness = found[0] if found else Choice(**claim.witness)
+    return {
+        "id": claim.id,
+        "location": claim.location,
+        "statement": claim.statement,
+        "paper": claim.printed,
+        "computed": float(result.outcome) if numeric else bool(result.outcome),
+        "tolerance": claim.tolerance if numeric else None,
+        "range": [min(values), max(values)] if numeric and values else None,
+        "method": claim.method,
+        "evidence": result.evidence,
+        "choices_tried": len(values),
+        "choices_agreeing": len(found) if values else 0,
+        "witness": str(witness) if judged == "choice-dependent" else None,
+        "verdict": judged,
+        "recorded": claim.verdict,
+        "finding": finding,
+        "note": claim.note or (f"See the finding: {finding}." if finding else ""),
+    }
+
 
 _PROSE = read("report.toml")
 # Each kind of finding: its heading, how it is counted, and what it does to a row of the summary.
@@ -48,7 +106,7 @@ def count_findings() -> str:
 
 def _count_verdicts(records: Rows) -> str:
     tally = Counter(record["verdict"] for record in records)
-    total = f"{len(records)} claim{'s' * (len(records) != 1)}"
+    total = "1 claim" if len(records) == 1 else f"{len(records)} claims"
     return f"{total}: " + ", ".join(f"{tally[name]} {name}" for name in VERDICTS)
 
 

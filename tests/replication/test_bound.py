@@ -7,27 +7,27 @@ import numpy as np
 import pytest
 
 import qecrepro as qr
-from qecrepro.replication import bound, paper, readings
+from qecrepro.replication import paper, readings
 
 
 def test_one_table_corrects_every_even_z_string():
-    classes = bound.logical_classes_of_even_z_strings()
+    classes = readings.logical_classes_of_even_z_strings()
     assert len(classes) == 8
     assert all(len(found) == 1 for found in classes.values())
 
 
 def test_the_safe_strength_covers_the_case_of_the_paper():
-    safe = bound.safe_depolarizing_strength()
+    safe = readings.safe_depolarizing_strength()
     assert safe == pytest.approx(1 - (20 / 21) ** (1 / 7))
     assert safe > 0.0069
     assert paper.value("correlated-optimized") < 1  # the paper has a threshold at p = 0.003
 
 
 def assert_obeys_the_bound(first_level, p):
-    limit = bound.first_level_bound(p)
+    limit = readings.first_level_bound(p)
     for channel in [first_level, *qr.logical_channels("steane", first_level, levels=3)]:
         assert np.all(1.5 * channel.infidelity <= float(limit))  # the probability of an error
-        limit = bound.next_level_bound(limit)
+        limit = readings.next_level_bound(limit)
 
 
 @pytest.mark.parametrize("p", [0.003, 0.0069])
@@ -54,7 +54,7 @@ def test_random_models_obey_the_bound():
         added = rng.dirichlet(np.full(len(even_z), 0.1))
         block = sum(w * depolarized[np.arange(256) ^ z] for w, z in zip(added, even_z, strict=True))
         failure = 1 - block.reshape(64, 4).max(axis=1).sum()
-        assert 0 < failure <= bound.first_level_bound(p)
+        assert 0 < failure <= readings.first_level_bound(p)
 
 
 def test_no_q_fails_just_below_the_safe_strength():

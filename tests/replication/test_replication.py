@@ -17,15 +17,17 @@ from qecrepro.replication import readings, report
 from qecrepro.replication.choices import OURS, TIE_RULES, Choice
 from qecrepro.replication.measurements import sweeps
 from qecrepro.replication.paper import (
+    MEASUREMENTS,
     Claim,
+    Result,
     claims,
     compare,
     decoder,
     read,
     shown,
     solid_angle_weights,
+    verdict,
 )
-from qecrepro.replication.verdicts import MEASUREMENTS, Result, verdict
 
 ROOT = Path(__file__).parents[2]
 

@@ -9,10 +9,9 @@ import qecrepro as qr
 
 from ..._support.arrays import FloatArray
 from ...codes.paulis import ETA, Pauli
-from ..bound import safe_depolarizing_strength
 from ..choices import OURS, TIE_RULES, Choice, lightest_errors
-from ..paper import value
-from ..verdicts import Result, measures, measures_under
+from ..paper import Result, measures, measures_under, value
+from ..readings import safe_depolarizing_strength
 from .sweeps import DECODERS, crossings, listed
 
 STEANE = qr.get_code("steane")

@@ -13,7 +13,7 @@ from ...codes.gates import transversal_gates
 from ...symbolic import equal
 from .. import formulas as f
 from ..choices import OURS, TIE_RULES, Choice
-from ..verdicts import Result, measures, measures_under
+from ..paper import Result, measures, measures_under
 from .sweeps import DECODERS, listed, name
 
 CODES = ("five-qubit", "steane", "shor-z", "shor-x")

@@ -17,7 +17,7 @@ from ...codes.recoveries import symmetric_recoveries
 from ...symbolic import equal
 from .. import formulas as f
 from ..choices import TIE_RULES, Choice
-from ..verdicts import Result, measures, measures_under
+from ..paper import Result, measures, measures_under
 from .sweeps import listed
 
 FIVE, STEANE = qr.get_code("five-qubit"), qr.get_code("steane")

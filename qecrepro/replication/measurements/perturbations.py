@@ -11,7 +11,7 @@ import qecrepro as qr
 
 from ..._support.arrays import FloatArray
 from ..choices import OURS, SEEDS, TIE_RULES, Choice
-from ..verdicts import Result, measures_under
+from ..paper import Result, measures_under
 from .sweeps import listed
 
 THETA = np.concatenate([np.geomspace(0.01, 0.3, 41), np.linspace(0.35, np.pi / 4, 8)])

@@ -9,7 +9,7 @@ import qecrepro as qr
 
 from ..._support.arrays import FloatArray
 from ..choices import OURS, TIE_RULES, Choice
-from ..verdicts import Result, measures, measures_under
+from ..paper import Result, measures, measures_under
 from .sweeps import DECODERS, angle, crossings, listed
 
 CODES = ("five-qubit", "steane", "shor-z")

@@ -12,7 +12,7 @@ import qecrepro as qr
 
 from ..._support.arrays import FloatArray
 from ..choices import OURS, TIE_RULES, Choice
-from ..verdicts import Result, measures, measures_under
+from ..paper import Result, measures, measures_under
 from .sweeps import DECODERS, angle, axes, axis_text, direction, listed, median, mesh, name, share
 
 CODES = ("five-qubit", "steane", "shor-z")

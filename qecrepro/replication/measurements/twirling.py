@@ -12,7 +12,7 @@ from ..._support.arrays import FloatArray
 from ...symbolic import equal
 from ..choices import OURS, TIE_RULES, Choice
 from ..formulas import generic_ptm, twirl
-from ..verdicts import Result, measures, measures_under
+from ..paper import Result, measures, measures_under
 from .sweeps import angle, axes, axis_text, crossings, direction, mesh, share
 
 AXES = direction(np.linspace(0, np.pi, 181), np.pi / 4)
