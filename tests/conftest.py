@@ -7,6 +7,7 @@ from qecrepro.cli import main
 # The tests that take over a second with all their cases, by file. `-m "not slow"` leaves them out.
 SLOW = {
     "qecrepro/beyond/README.md": ["README.md"],
+    "qecrepro/replication/readings.py": ["*.q_thresholds"],
     "tests/beyond/test_beyond.py": [
         "test_higher_thresholds_confirmed_by_the_plain_sum",
         "test_the_last_level_is_never_worse",

@@ -65,7 +65,13 @@ def test_the_quick_command_leaves_out_only_tests_that_exist():
     stale = []
     for file, patterns in SLOW.items():
         path = ROOT / file
-        functions = re.findall(r"(?m)^def (test_\w+)", path.read_text("utf-8"))
-        names = functions or [path.name]  # a page of the manual is one test
+        functions = re.findall(r"(?m)^def (\w+)", path.read_text("utf-8"))
+        if path.suffix == ".md":  # a page of the manual is one test
+            names = [path.name]
+        elif file.startswith("tests/"):
+            names = functions
+        else:  # a docstring's example goes by its function's full name
+            module = file.removesuffix(".py").replace("/", ".")
+            names = [f"{module}.{function}" for function in functions]
         stale += [(file, pattern) for pattern in patterns if not fnmatch.filter(names, pattern)]
     assert stale == []

@@ -37,14 +37,37 @@ FLIP_PROBABILITY = (1 + sqrt(1 - lam)) / 2
 
 @cache
 def rotation(axis: str) -> Matrix:
-    """The PTM of exp(i theta P), for P = X, Y or Z."""
+    """The PTM of exp(i theta P).
+
+    Args:
+        axis: The Pauli P: "X", "Y" or "Z".
+
+    Returns:
+        A 4 x 4 matrix in the symbol `theta`.
+
+    Examples:
+        >>> rotation("X")[2, 2]
+        cos(2*theta)
+    """
     unitary = cos(theta) * PAULIS[0] + I * sin(theta) * PAULIS[LETTERS.index(axis)]
     return ptm_from_kraus(unitary).applyfunc(fourier)
 
 
 @cache
 def classes(code: str, axis: str) -> list[Matrix]:
-    """The distinct syndrome matrices that a rotation causes, each times how often it occurs."""
+    """The process matrix of each group of syndromes, under a rotation of every qubit.
+
+    Args:
+        code: The name of a built-in code.
+        axis: "X", "Y" or "Z".
+
+    Returns:
+        The distinct matrices that are not zero, each times the number of its syndromes.
+
+    Examples:
+        >>> len(classes("repetition-3", "X"))
+        2
+    """
     blocks = syndrome_ptms(code, rotation(axis))
     sums = [blocks.count(g) * g for g in dict.fromkeys(blocks)]
     # As a Fourier series each entry has one form, so equal matrices can be recognized.
@@ -56,12 +79,35 @@ def classes(code: str, axis: str) -> list[Matrix]:
 
 
 def fourier(expression: sympy.Expr) -> sympy.Expr:
-    """Products of sines and cosines as a sum of sines and cosines."""
+    """Write products of sines and cosines as a sum of sines and cosines.
+
+    Args:
+        expression: A polynomial in sines and cosines.
+
+    Returns:
+        Its Fourier series.
+
+    Examples:
+        >>> fourier(2 * sin(theta) * cos(theta))
+        sin(2*theta)
+    """
     return sympy.expand(sympy.expand(expression.rewrite(sympy.exp)).rewrite(cos))
 
 
 def best_steane_gates(angle: sympy.Expr) -> tuple[list[str], sympy.Expr]:
-    """The gates that best undo Steane's second class at this angle, and the trace they reach."""
+    """The gates that best undo a rotation about x, for Steane's nontrivial syndromes.
+
+    Args:
+        angle: The exact angle theta of the rotation.
+
+    Returns:
+        The names of the gates, and the trace that they reach, given such a syndrome.
+
+    Examples:
+        >>> names, trace = best_steane_gates(sympy.pi / 12)
+        >>> len(names), trace
+        (1, 4)
+    """
     block = classes("steane", "X")[1].subs(theta, angle)
     gates = transversal_gates(get_code("steane"))
     traces = [sympy.expand((Matrix(g) * block).trace()) for g in gates.ptms.astype(int)]
@@ -71,13 +117,33 @@ def best_steane_gates(angle: sympy.Expr) -> tuple[list[str], sympy.Expr]:
 
 
 def with_printed_y(ptm: Matrix) -> Matrix:
-    """A Steane PTM in the basis with Y_L = Y...Y, which is -i X_L Z_L for seven qubits."""
+    """Change a Steane PTM to the basis with Y_L = Y...Y, which is -i X_L Z_L for seven qubits.
+
+    Args:
+        ptm: A 4 x 4 sympy matrix.
+
+    Returns:
+        The PTM with the signs of its row and its column Y reversed.
+
+    Examples:
+        >>> with_printed_y(rotation("X")) == rotation("X").T
+        True
+    """
     flip = sympy.diag(1, 1, -1, 1)
     return flip * ptm * flip
 
 
 def damping() -> tuple[Matrix, Matrix]:
-    """The PTMs of amplitude damping and of phase damping, from the Kraus operators of Section V."""
+    """The PTMs of amplitude and of phase damping, from the Kraus operators of Section V.
+
+    Returns:
+        The two matrices, in the symbols `p` and `lam`.
+
+    Examples:
+        >>> amplitude, phase = damping()
+        >>> amplitude[3, 0], phase[1, 1]
+        (p, sqrt(1 - lambda))
+    """
     # Positive stand-ins for the square roots let sympy conjugate them.
     kept, lost = sympy.symbols("kept lost", positive=True)
     amplitude = ptm_from_kraus(sympy.diag(1, kept), Matrix([[0, lost], [0, 0]]))
@@ -89,21 +155,63 @@ def damping() -> tuple[Matrix, Matrix]:
 
 
 def phase_flip(probability: sympy.Expr) -> Matrix:
+    """The PTM of a Z error that happens at random.
+
+    Args:
+        probability: How likely it is.
+
+    Returns:
+        A 4 x 4 sympy matrix.
+
+    Examples:
+        >>> phase_flip(p)[1, 1]
+        1 - 2*p
+    """
     return (1 - probability) * sympy.eye(4) + probability * ptm_from_kraus(PAULIS[3])
 
 
 def generic_ptm() -> Matrix:
-    """A trace-preserving PTM with a symbol in each free entry."""
+    """A trace-preserving PTM with a symbol in each free entry.
+
+    Returns:
+        A 4 x 4 sympy matrix.
+
+    Examples:
+        >>> len(generic_ptm().free_symbols)
+        12
+    """
     return Matrix([[1, 0, 0, 0]]).col_join(Matrix(3, 4, sympy.symbols("N_1:4(0:4)", real=True)))
 
 
 def twirl(ptm: Matrix) -> Matrix:
-    """The mean of P N P over the four Pauli channels."""
+    """Average P N P over the four Pauli channels P.
+
+    Args:
+        ptm: The channel N, as a 4 x 4 sympy matrix.
+
+    Returns:
+        The PTM of the twirled channel.
+
+    Examples:
+        >>> twirl(generic_ptm()).is_diagonal()
+        True
+    """
     return sum((each * ptm * each for each in map(ptm_from_kraus, PAULIS)), sympy.zeros(4)) / 4
 
 
 def haar_infidelity(ptm: Matrix) -> sympy.Expr:
-    """1 - <psi| N(psi) |psi>, integrated over the Bloch sphere."""
+    """Integrate 1 - <psi| N(psi) |psi> over the Bloch sphere.
+
+    Args:
+        ptm: The channel N, as a 4 x 4 sympy matrix.
+
+    Returns:
+        The mean infidelity, as an exact expression.
+
+    Examples:
+        >>> haar_infidelity(phase_flip(p))
+        2*p/3
+    """
     polar, azimuth = sympy.symbols("u v", real=True)
     bloch = Matrix([1, sin(polar) * cos(azimuth), sin(polar) * sin(azimuth), cos(polar)])
     total = 0
@@ -114,15 +222,35 @@ def haar_infidelity(ptm: Matrix) -> sympy.Expr:
 
 
 def noiseless_gain(size: sympy.Expr) -> sympy.Expr:
-    """The diagonal of G without noise, where the sum has one term alpha^2 for each stabilizer."""
+    """The diagonal of G without noise, where the sum has one term alpha^2 for each stabilizer.
+
+    Args:
+        size: The absolute value of alpha, in the symbol `n`.
+
+    Returns:
+        The diagonal entry, which is 1 if the size is right.
+
+    Examples:
+        >>> noiseless_gain(2 ** ((1 - n) / 2))
+        1
+    """
     return sympy.simplify(2 ** (n - 1) * size**2)
 
 
 @cache
 def appendix_mismatches(code: StabilizerCode, *, phase_of_y: bool) -> tuple[int, int, int]:
-    """The appendix against direct multiplication: wrong alphas, wrong betas, and all alphas.
+    """Hold the appendix's formulas against direct multiplication.
 
-    `phase_of_y` supplies the phase that Y_L = i X_L Z_L has in front of Z X.
+    Args:
+        code: The code whose stabilizers are multiplied.
+        phase_of_y: Whether to supply the phase that Y_L = i X_L Z_L has in front of Z X.
+
+    Returns:
+        The numbers of wrong alphas, of wrong betas, and of all alphas.
+
+    Examples:
+        >>> appendix_mismatches(get_code("five-qubit"), phase_of_y=True)
+        (0, 0, 64)
     """
     x, z = (_bits(text) for text in (code.logical_x, code.logical_z))
     recoveries = np.array([_bits(str(r)) for r in symmetric_recoveries(code)])
