@@ -59,8 +59,8 @@ def named(name: object) -> Rule:
     if is_soft(name):
         raise ValueError(
             "soft decoding has no table to save or follow: each gate depends on every syndrome "
-            "below it. Judge it with the commands analyze and threshold, or in Python with "
-            "soft_decoding or soft_threshold"
+            "below it. The commands analyze and threshold take it; in Python, use soft_decoding "
+            "or soft_threshold"
         )
     if not isinstance(name, str) or name not in DECODERS:
         raise unknown("decoder", name, DECODERS)

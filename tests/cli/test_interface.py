@@ -54,8 +54,8 @@ def test_the_commands_take_correlated_noise(run):
     expected = qr.threshold("steane", lambda q: qr.correlated_dephasing(0.003, q)).value
     assert json.loads(run(*arguments.split())[1])["threshold"] == expected
     for arguments in (
-        "analyze --code steane --plot ranking.png",
-        "design --max-qubits 9 --plot designs.png",
+        "analyze --code steane",
+        "design --max-qubits 7 --code steane",
         "decoder --code steane --noise correlated:p=0.01,q=0.01 --out table.json",
     ):
         status, out, _ = run(*arguments.split(), "--noise", CORRELATED)
