@@ -33,3 +33,7 @@ MAX_LIST_MEMBERS = 8
 MAX_MATRIX_ENTRIES = 1_000_000
 # Characters in a text of channels: four times what 25 complex matrices take.
 MAX_MATRIX_TEXT = 200_000
+# Rows of a saved decoder: eight levels of a 17-qubit code, which are some 100 MB of JSON.
+MAX_DECODER_ROWS = 2**19
+# Bytes of a decoder file: that many rows, however an editor has indented them.
+MAX_DECODER_BYTES = 400_000_000

@@ -17,17 +17,39 @@ from ..codes.paulis import Pauli
 from ..codes.stabilizer import StabilizerCode
 from ..decoders.names import DECODERS, SOFT
 from ..decoders.table import Decoder
-from ..limits import MAX_LEVELS
+from ..limits import MAX_DECODER_BYTES, MAX_DECODER_ROWS, MAX_LEVELS
 from ..tables import csv_text
 from .text import FilePath, decode, is_bare_name, parse_json, printable, read_bytes
 
-FORMAT, FORMAT_VERSION = "qecrepro-decoder", 1
-_MAX_ROWS = 2**19  # eight levels of a 17-qubit code
-_MAX_BYTES = 400_000_000  # that many rows, however they are indented
+FORMAT = "qecrepro-decoder"
+FORMAT_VERSION = 1
 
 
 def save_decoder(decoder: Decoder, path: FilePath) -> None:
-    """Write the lookup tables to a .json file, which `load_decoder` reads, or to a .csv file."""
+    """Write a decoder's lookup tables to a file: the recovery and the gates for each syndrome.
+
+    Args:
+        decoder: A decoder for one noise, as `find_decoder` returns it.
+        path: A file that ends in .json, which `load_decoder` reads again, or in .csv, which is
+            for people and spreadsheets. An existing file is replaced.
+
+    Returns:
+        Nothing. The file is written whole or not at all.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> import qecrepro as qr
+        >>> decoder = qr.find_decoder("repetition-3", "pauli:px=0.1,py=0,pz=0")
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "decoder.csv")
+        ...     qr.save_decoder(decoder, path)
+        ...     print(path.read_text(), end="")
+        code,level,syndrome,recovery,gates,logical_gate
+        repetition-3,1,s00,III,I I I,I
+        repetition-3,1,s01,IIX,I I I,I
+        repetition-3,1,s10,XII,I I I,I
+        repetition-3,1,s11,IXI,I I I,I
+    """
     path = Path(path)
     refuse_too_long(decoder.codes)
     text = _as_csv(decoder) if suffix(path) == ".csv" else _as_json(decoder)
@@ -38,8 +60,11 @@ def save_decoder(decoder: Decoder, path: FilePath) -> None:
 def refuse_too_long(codes: Sequence[StabilizerCode]) -> None:
     for code in codes:
         code.group.refuse_to_list("a saved decoder")
-    if (rows := sum(code.group.size for code in codes)) > _MAX_ROWS:
-        raise ValueError(f"the tables have {rows:,} rows, and {_MAX_ROWS:,} fit; save fewer levels")
+    rows = sum(code.group.size for code in codes)
+    if rows > MAX_DECODER_ROWS:
+        raise ValueError(
+            f"the tables have {rows:,} rows, and {MAX_DECODER_ROWS:,} fit; save fewer levels"
+        )
 
 
 def suffix(path: Path) -> str:
@@ -49,15 +74,15 @@ def suffix(path: Path) -> str:
 
 
 def _as_csv(decoder: Decoder) -> str:
-    # The letter keeps a spreadsheet from reading a syndrome as a number.
-    return csv_text(
-        [
-            {"code": code.name, "level": level, **row}
-            | {"syndrome": f"s{row['syndrome']}", "gates": " ".join(row["gates"])}
-            for level, code in enumerate(decoder.codes, start=1)
-            for row in decoder.table(level)
-        ]
-    )
+    rows = []
+    for level, code in enumerate(decoder.codes, start=1):
+        for entry in decoder.table(level):
+            row = {"code": code.name, "level": level, **entry}
+            # The letter keeps a spreadsheet from reading a syndrome as a number.
+            row["syndrome"] = f"s{entry['syndrome']}"
+            row["gates"] = " ".join(entry["gates"])
+            rows.append(row)
+    return csv_text(rows)
 
 
 def _as_json(decoder: Decoder) -> str:
@@ -65,7 +90,10 @@ def _as_json(decoder: Decoder) -> str:
     levels = []
     for level, code in enumerate(decoder.codes, start=1):
         fields = {
-            key: getattr(code, key) for key in ("name", "generators", "logical_x", "logical_z")
+            "name": code.name,
+            "generators": code.generators,
+            "logical_x": code.logical_x,
+            "logical_z": code.logical_z,
         }
         rows = ",\n".join(f"    {json.dumps(row)}" for row in decoder.table(level))
         levels.append(
@@ -78,7 +106,8 @@ def _as_json(decoder: Decoder) -> str:
 def read_decoder(source: FilePath) -> str | Decoder:
     """A decoder's name, or the decoder in a file."""
     name = str(source)
-    if name.lower() in (names := [*DECODERS, SOFT]):
+    names = [*DECODERS, SOFT]
+    if name.lower() in names:
         return name.lower()
     if is_bare_name(name):
         raise unknown("decoder or file", name, names)
@@ -86,39 +115,106 @@ def read_decoder(source: FilePath) -> str | Decoder:
 
 
 def load_decoder(path: FilePath) -> Decoder:
-    """The decoder in a JSON file that `save_decoder` or `qecrepro decoder` wrote."""
+    """Read the decoder in a JSON file that `save_decoder` or `qecrepro decoder` wrote.
+
+    Each row is checked: its recovery must have its syndrome, and its gates must keep the code.
+
+    Args:
+        path: The .json file.
+
+    Returns:
+        The decoder, with its codes. It goes wherever a decoder's name does.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> import qecrepro as qr
+        >>> decoder = qr.find_decoder("steane", "damping:p=0.1", levels=2)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     qr.save_decoder(decoder, pathlib.Path(folder, "decoder.json"))
+        ...     loaded = qr.load_decoder(pathlib.Path(folder, "decoder.json"))
+        >>> loaded.table(2) == decoder.table(2)
+        True
+    """
     with naming(path):
         if Path(path).suffix.lower() == ".csv":
             raise ValueError("the CSV form is for reading; save the decoder as .json to load it")
-        content = parse_json(decode(read_bytes(path, _MAX_BYTES)))
-        if not isinstance(content, dict) or content.get("format") != FORMAT:
-            raise ValueError(f'not a decoder file: it lacks "format": "{FORMAT}"')
-        version = content.get("format_version")
-        if version != FORMAT_VERSION:
-            newer = isinstance(version, int | float) and version > FORMAT_VERSION
-            hint = "is newer than this qecrepro reads; upgrade it" if newer else "is unknown"
-            raise ValueError(f"format version {quote(version)} {hint}")
+        content = parse_json(decode(read_bytes(path, MAX_DECODER_BYTES)))
+        _check_format(content)
         try:
-            levels = content["levels"]
-            if not 1 <= len(levels) <= MAX_LEVELS:
-                raise ValueError(f"it has {len(levels)} levels, and 1 to {MAX_LEVELS} are allowed")
-            if [level["level"] for level in levels] != list(range(1, len(levels) + 1)):
-                raise ValueError("its levels must be numbered 1, 2, ... in order")
-            codes, tables = zip(*map(_level, levels), strict=True)
+            decoder = _read_levels(content["levels"])
         except KeyError as missing:
             raise ValueError(f"the decoder lacks the field {missing}") from None
         except TypeError:
             raise ValueError("a field of the decoder has the wrong type") from None
-    decoder = Decoder(codes, tables)
     _remark_on_missing_gates(decoder, path)
     return decoder
+
+
+def _check_format(content: object) -> None:
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise ValueError(f'not a decoder file: it lacks "format": "{FORMAT}"')
+    version = content.get("format_version")
+    if isinstance(version, int | float) and version > FORMAT_VERSION:
+        raise ValueError(
+            f"format version {quote(version)} is newer than this qecrepro reads; upgrade it"
+        )
+    if version != FORMAT_VERSION:
+        raise ValueError(f"format version {quote(version)} is unknown")
+
+
+def _read_levels(levels: list[dict[str, Any]]) -> Decoder:
+    if not 1 <= len(levels) <= MAX_LEVELS:
+        raise ValueError(f"it has {len(levels)} levels, and 1 to {MAX_LEVELS} are allowed")
+    if [level["level"] for level in levels] != list(range(1, len(levels) + 1)):
+        raise ValueError("its levels must be numbered 1, 2, ... in order")
+    codes = []
+    tables = []
+    for level in levels:
+        code = _read_code(level["code"])
+        codes.append(code)
+        tables.append(_read_table(code, level["table"], level["level"]))
+    return Decoder(codes, tables)
+
+
+def _read_code(fields: dict[str, Any]) -> StabilizerCode:
+    name = printable(str(fields["name"]))
+    code = StabilizerCode(fields["generators"], fields["logical_x"], fields["logical_z"], name=name)
+    refuse_too_long([code])
+    return code
+
+
+def _read_table(code: StabilizerCode, rows: list[dict[str, Any]], level: int) -> IntArray:
+    """For each syndrome, the index of its logical gate among the code's transversal gates."""
+    rows = sorted(rows, key=lambda row: row["syndrome"])
+    syndromes = [f"{syndrome:0{code.n - 1}b}" for syndrome in range(code.group.size)]
+    if [row["syndrome"] for row in rows] != syndromes:
+        raise ValueError(f"level {level} must list each of {len(syndromes)} syndromes once")
+    table = []
+    for syndrome, row in enumerate(progress(rows, "syndromes")):
+        with naming(f"level {level}, syndrome {row['syndrome']}"):
+            table.append(_read_row(code, syndrome, row))
+    return np.array(table)
+
+
+def _read_row(code: StabilizerCode, syndrome: int, row: dict[str, Any]) -> int:
+    """Find the gate from the physical operations, so that an edited file means what it says."""
+    recovery = Pauli.parse(row["recovery"])
+    if recovery.n != code.n or code.group.syndrome(recovery) != syndrome:
+        raise ValueError(f"the recovery {quote(row['recovery'])} has another syndrome")
+    gate = logical_gate(code, recovery, tuple(row["gates"]))
+    stated = row["logical_gate"]
+    acts_as = transversal_gates(code).names[gate]
+    if stated != acts_as:
+        raise ValueError(f"logical_gate is {quote(stated)}, but the row acts as {acts_as!r}")
+    return gate
 
 
 def _remark_on_missing_gates(decoder: Decoder, path: FilePath) -> None:
     for level, usable in enumerate(usable_by_level(decoder.codes)):
         names = transversal_gates(decoder.codes[level]).names
         used = [names[gate] for gate in np.unique(decoder.gate_indices[level])]
-        if missing := [name for name in used if name not in usable]:
+        missing = [name for name in used if name not in usable]
+        if missing:
             warnings.warn(
                 f"{path}: level {level + 1} uses logical gates that the levels below cannot carry "
                 f"out transversally ({', '.join(missing)}). It is replayed as saved; find the "
@@ -126,30 +222,3 @@ def _remark_on_missing_gates(decoder: Decoder, path: FilePath) -> None:
                 stacklevel=3,
             )
             return
-
-
-def _level(level: dict[str, Any]) -> tuple[StabilizerCode, IntArray]:
-    """Rebuild the table from the physical operations, so that an edited file means what it says."""
-    fields = level["code"]
-    logicals = fields["logical_x"], fields["logical_z"]
-    code = StabilizerCode(fields["generators"], *logicals, name=printable(str(fields["name"])))
-    refuse_too_long([code])
-    rows = sorted(level["table"], key=lambda row: row["syndrome"])
-    syndromes = [f"{s:0{code.n - 1}b}" for s in range(code.group.size)]
-    if [row["syndrome"] for row in rows] != syndromes:
-        raise ValueError(
-            f"level {level['level']} must list each of {len(syndromes)} syndromes once"
-        )
-    table = []
-    for syndrome, row in enumerate(progress(rows, "syndromes")):
-        with naming(f"level {level['level']}, syndrome {row['syndrome']}"):
-            recovery = Pauli.parse(row["recovery"])
-            if recovery.n != code.n or code.group.syndrome(recovery) != syndrome:
-                raise ValueError(f"the recovery {quote(row['recovery'])} has another syndrome")
-            table.append(logical_gate(code, recovery, tuple(row["gates"])))
-            stated, acts_as = row["logical_gate"], transversal_gates(code).names[table[-1]]
-            if stated != acts_as:
-                raise ValueError(
-                    f"logical_gate is {quote(stated)}, but the row acts as {acts_as!r}"
-                )
-    return code, np.array(table)

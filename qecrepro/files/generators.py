@@ -33,7 +33,23 @@ _LABEL = re.compile(r"[^\W\d][\w {}\\]*[:=]|(?:[gsm]_?\d*|\d+)(?:[:.),;]|\s)(?=\
 
 
 def load_code(source: FilePath) -> StabilizerCode:
-    """A built-in code by its name, or the code in a file of generators."""
+    """Read a code from a file, or take a built-in one by its name.
+
+    Args:
+        source: A name such as "steane", or a file that lists the generators, and perhaps the
+            logical operators, as Pauli strings, sparse products or binary rows.
+
+    Returns:
+        The code, named after the file. How it was read goes to the logger "qecrepro".
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "flip.txt")
+        ...     _ = path.write_text("Z0*Z1, Z1*Z2 \\n logical Z: -ZII")
+        ...     load_code(path)
+        StabilizerCode(['ZZI', 'IZZ'], logical_x='XXX', logical_z='-ZII')
+    """
     notes = Notes()
     code = read_code(source, notes)
     notes.log(source)
