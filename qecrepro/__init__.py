@@ -29,15 +29,19 @@ from .noise.models import (
 from .thresholds import Threshold, threshold
 
 if TYPE_CHECKING:
-    from .beyond.designs import find_designs
+    from .beyond.designs import Design, Designs, find_designs
     from .beyond.robust import robust_decoder
-    from .beyond.soft.decoding import soft_decoding
-    from .beyond.soft.threshold import soft_threshold
+    from .beyond.soft.decoding import Estimate, soft_decoding
+    from .beyond.soft.threshold import SoftThreshold, soft_threshold
 
 __version__ = "0.1.0"  # pyproject.toml reads it from here
 
 # What goes beyond the paper is imported when it is first used.
 _BEYOND = {
+    "Design": "designs",
+    "Designs": "designs",
+    "Estimate": "soft.decoding",
+    "SoftThreshold": "soft.threshold",
     "find_designs": "designs",
     "robust_decoder": "robust",
     "soft_decoding": "soft.decoding",
@@ -59,7 +63,11 @@ __all__ = [
     "Channel",
     "CorrelatedNoise",
     "Decoder",
+    "Design",
+    "Designs",
+    "Estimate",
     "Rule",
+    "SoftThreshold",
     "StabilizerCode",
     "Threshold",
     "amplitude_phase_damping",

@@ -37,3 +37,15 @@ MAX_MATRIX_TEXT = 200_000
 MAX_DECODER_ROWS = 2**19
 # Bytes of a decoder file: that many rows, however an editor has indented them.
 MAX_DECODER_BYTES = 400_000_000
+
+# Soft decoding sums all syndromes of thousands of blocks a level, with 16 numbers a syndrome.
+MAX_SOFT_QUBITS = 9
+# Under Pauli noise and the best gates, 4 numbers do.
+MAX_SOFT_PAULI_QUBITS = 11
+# Blocks that it draws at a level. Fewer would leave each of its populations under 32.
+MIN_SAMPLES = 512
+# These take hours even for the smallest codes.
+MAX_SAMPLES = 10**9
+
+# Physical qubits of a design. Codes of 2 qubits or more pass this within MAX_LEVELS.
+MAX_DESIGN_QUBITS = 10**15

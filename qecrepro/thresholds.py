@@ -90,14 +90,7 @@ def threshold(
         >>> round(qr.threshold("steane", qr.depolarizing, decoder="css").value, 3)
         0.097
     """
-    if not callable(noise):
-        raise ValueError(
-            "noise must be a function of one parameter, such as lambda p: f'damping:p={p}'; "
-            f"got {quote(noise)}"
-        )
-    if real_array("upper", upper).ndim or upper <= 0:
-        raise ValueError(f"upper must be a positive number, got {quote(upper)}")
-    upper = float(upper)
+    upper = checked_upper(noise, upper)
 
     # One step above 0, a family such as t1 -> thermal noise is defined too.
     first = Concatenation.of(code, noise(upper / scan_steps(upper)), decoder)
@@ -134,6 +127,18 @@ def scan_and_refine(families: "_Families") -> tuple[FloatArray, BoolArray]:
     # 3. The threshold is the middle of the step that failed, or 0 if that was the very first.
     tenths = 10 * position + 5 * (position > 0)
     return np.where(fails, upper * tenths / (10 * grid), upper), fails
+
+
+def checked_upper(noise: object, upper: float) -> float:
+    """Check a family of noise and the end of its search."""
+    if not callable(noise):
+        raise ValueError(
+            "noise must be a function of one parameter, such as lambda p: f'damping:p={p}'; "
+            f"got {quote(noise)}"
+        )
+    if real_array("upper", upper).ndim or upper <= 0:
+        raise ValueError(f"upper must be a positive number, got {quote(upper)}")
+    return float(upper)
 
 
 def scan_steps(upper: float) -> int:

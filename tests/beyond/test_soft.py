@@ -286,8 +286,8 @@ def test_a_later_code_of_a_list_mends_what_the_first_ones_let_grow():
     hard = qr.threshold(codes, flips).value
     assert hard <= qr.soft_threshold(codes, flips, samples=512).value < 0.501
     # The populations find that too, without the table's help.
-    whole, rule = decoding.checked(codes, flips(0.4))
-    assert threshold._is_corrected(rule, 64, (whole, 0))
+    whole, _ = decoding.checked(codes, flips(0.4))
+    assert threshold._is_corrected(64, (whole, 0))
 
 
 @pytest.mark.parametrize(
@@ -302,8 +302,8 @@ def test_a_later_code_of_a_list_mends_what_the_first_ones_let_grow():
 )
 def test_correctable_means_that_the_infidelity_tends_to_zero(noise, expected):
     assert threshold.is_soft_correctable("repetition-3", noise, seed=0) is expected
-    whole, rule = decoding.checked("repetition-3", noise)
-    assert threshold._is_corrected(rule, 64, (whole, 0)) is expected
+    whole, _ = decoding.checked("repetition-3", noise)
+    assert threshold._is_corrected(64, (whole, 0)) is expected
 
 
 def test_thresholds_at_the_ends_of_the_search():

@@ -1,5 +1,9 @@
 """Soft decoding: each block passes up the matrix of the syndrome that occurred, not their mean.
 
-A *population* holds one level's matrices, each times its probability: as real chi matrices
-(members, 4, 4) or, under Pauli noise, as their diagonals (members, 4).
+decoding.py    the infidelity of each level
+threshold.py   the noise at which it stops tending to 0
+exact.py       a level as a sum over all blocks
+sampling.py    a level from a sample of blocks
+blocks.py      what either does with its blocks; it explains the *population* that they pass up
+weak.py        one block's matrices, when its errors are very rare
 """

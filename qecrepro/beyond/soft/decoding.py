@@ -15,19 +15,19 @@ from ..._support.workers import spread
 from ...codes.built_in import Codes
 from ...codes.stabilizer import StabilizerCode
 from ...concatenation import Concatenation, level_count
-from ...decoders.greedy import Greedy
+from ...decoders.rule import Rule
 from ...engine.precision import RELATIVE_ERROR
+from ...limits import MAX_SAMPLES, MAX_SOFT_PAULI_QUBITS, MAX_SOFT_QUBITS, MIN_SAMPLES
 from ...noise import chi
 from ...noise.forms import Noise
-from ..robust import greedy_rule
-from .blocks import ROUNDING, SoftLevel, soft_levels
-from .exact import MAX_TERMS, exact_level
-from .population import first_level, infidelity
+from ..robust import level_by_level
+from .blocks import ROUNDING, SoftLevel, infidelity, is_diagonal, is_greedy, soft_levels
+from .exact import MAX_TERMS, exact_level, first_level
 from .sampling import SMALLEST, sampled_level
 
 POPULATIONS = 16  # independent ones give the error, since the blocks of one share their members
-MIN_SAMPLES, MAX_SAMPLES = 512, 10**9
-_MAX_MEMBERS = 2**20
+_MAX_MEMBERS = 2**20  # of a population, which bounds the memory; more samples make more of them
+_MAX_SEED = 2**63
 _ROUGH = 0.2  # a standard error above this fraction of its estimate is itself unsure
 _HIDDEN = 0.1  # a stray below this fraction of the standard error is lost in it
 _WEAK = 1e-5  # PTMs cannot resolve the level that follows this infidelity
@@ -35,10 +35,22 @@ _WEAK = 1e-5  # PTMs cannot resolve the level that follows this infidelity
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """One level's infidelity and its standard error; arrays if the noise was an array."""
+    """What `soft_decoding` finds for one level.
+
+    Attributes:
+        infidelity: The logical infidelity; an array if the noise was one.
+        error: Its standard error, plus any rounding that shows. It is 0 for a result that is
+            exact to six digits.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> (first,) = qr.soft_decoding("repetition-3", "pauli:px=0.1")
+        >>> round(first.infidelity, 5), first.error
+        (0.01867, 0.0)
+    """
 
     infidelity: Any
-    error: Any  # includes any rounding that shows; 0 for a result that is exact to six digits
+    error: Any
 
 
 def soft_decoding(
@@ -46,132 +58,186 @@ def soft_decoding(
     noise: Noise,
     levels: int | None = None,
     *,
-    decoder: str = "optimized",
+    decoder: str | Rule = "optimized",
     seed: int = 0,
     samples: int = 16_384,
 ) -> list[Estimate]:
-    """Levels 1 to `levels`, where each takes the best gate given every syndrome below it.
+    """Estimate each level's infidelity, when it chooses its gate given every syndrome below it.
 
-    `decoder="optimized-pauli"` allows Paulis only. A level that has too many cases to sum is
-    estimated from `samples` blocks; four times as many halve the error.
+    Args:
+        code: A code or its name, or a list of one a level, innermost first.
+        noise: A channel, an array of channels, a list of one a qubit, correlated noise, or text
+            such as "damping:p=0.1".
+        levels: How many levels. By default, as many as the list of codes has, and else one.
+        decoder: "optimized" for the best transversal gate, "optimized-pauli" for the best Pauli,
+            or a `Rule`. Above the first level, each row of a rule's matrices is one block.
+        seed: Of the random numbers. The same seed gives the same result.
+        samples: How many blocks to draw at a level that has too many cases to sum. Four times as
+            many halve the error.
 
-    >>> import qecrepro as qr
-    >>> second = qr.soft_decoding("five-qubit", qr.depolarizing(0.05), 2)[1]
-    >>> f"{second.infidelity:.6e}", second.error
-    ('1.422889e-03', 0.0)
+    Returns:
+        An `Estimate` for each level, innermost first.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> second = qr.soft_decoding("five-qubit", qr.depolarizing(0.05), 2)[1]
+        >>> f"{second.infidelity:.6e}", second.error
+        ('1.422889e-03', 0.0)
     """
-    whole, rule = checked(code, noise, decoder, seed, samples)
+    whole, _ = checked(code, noise, decoder, seed, samples)
     codes = whole.codes_up_to(level_count(code, decoder, levels))
-    rows = progress(slices(len(whole), 1), "channels")
-    results = [_estimates(whole[row], codes, rule, seed, samples) for row in rows]
-    by_level = np.reshape(results, (len(whole), 3, len(codes))).transpose(1, 2, 0)
-    values, standard_errors, strays = by_level
-    if (rough := (standard_errors > _ROUGH * values).any(axis=1)).any():
-        warnings.warn(
-            f"from level {rough.argmax() + 1} the estimate is rough, and so is its error; ask for "
-            f"more than {samples} samples",
-            stacklevel=2,
-        )
-    if (unresolved := _shows(values, standard_errors, strays).any(axis=1)).any():
-        warnings.warn(
-            f"from level {unresolved.argmax() + 1} the infidelity is not resolved to six digits: "
-            "coherent errors cancel or add up until rounding shows; its error includes that",
-            stacklevel=2,
-        )
-    errors = standard_errors + np.where(strays > RELATIVE_ERROR * values, strays, 0)
-    # A level that underflows is not an exact 0, as it is when there was no error to begin with.
-    underflows = (values < SMALLEST) & (values[0] > 0)
-    errors = np.where(underflows, np.maximum(errors, SMALLEST), errors)
-    pairs = zip(values, errors, strict=True)
-    return [Estimate(shaped(value, whole), shaped(error, whole)) for value, error in pairs]
+    found = _Results.zeros((len(codes), len(whole)))
+    for row in progress(slices(len(whole), 1), "channels"):
+        one = _results(whole[row], codes, seed, samples)
+        found.values[:, row.start] = one.values
+        found.standard_errors[:, row.start] = one.standard_errors
+        found.strays[:, row.start] = one.strays
+    _warn_of_doubts(found, samples)
+    return [
+        Estimate(shaped(value, whole), shaped(error, whole))
+        for value, error in zip(found.values, found.errors(), strict=True)
+    ]
 
 
 def checked(
-    code: Codes, noise: Noise, decoder: str = "optimized", seed: int = 0, samples: int = MIN_SAMPLES
-) -> tuple[Concatenation, Greedy]:
-    rule = greedy_rule("decoder for soft decoding", decoder)
-    whole_number("seed", seed, 0, 2**63)
+    code: Codes,
+    noise: Noise,
+    decoder: str | Rule = "optimized",
+    seed: int = 0,
+    samples: int = MIN_SAMPLES,
+) -> tuple[Concatenation, Rule]:
+    """Check the arguments of soft decoding, and bring them to one form."""
+    rule = level_by_level("decoder for soft decoding", decoder)
+    whole_number("seed", seed, 0, _MAX_SEED)
     whole_number("samples", samples, MIN_SAMPLES, MAX_SAMPLES)
     whole = Concatenation.of(code, noise, rule)
+    stays_pauli = is_greedy(rule) and chi.is_pauli(whole.noise.real_chi)
     for each in whole.codes:
-        if each.n > (11 if chi.is_pauli(whole.noise.real_chi) else 9):
+        if each.n > (MAX_SOFT_PAULI_QUBITS if stays_pauli else MAX_SOFT_QUBITS):
             raise ValueError(
-                f"soft decoding sums the syndromes of thousands of blocks, so it takes codes of up "
-                f"to 9 qubits, or 11 under Pauli noise; for {each.name} use 'optimized'"
+                "soft decoding sums the syndromes of thousands of blocks, so it takes codes of up "
+                f"to {MAX_SOFT_QUBITS} qubits, or {MAX_SOFT_PAULI_QUBITS} under Pauli noise with a "
+                f"built-in decoder; for {each.name} use 'optimized'"
             )
     return whole, rule
 
 
 def shaped(values: Any, whole: Concatenation) -> Any:
+    """One value for each row, in the shape of the noise."""
     return values.reshape(whole.shape) if whole.shape else values.item()
 
 
 def mean_and_error(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Over the first axis. Scaling keeps the squares of tiny values from underflowing."""
     mean = values.mean(axis=0)
-    spreads = (values / np.where(mean > 0, mean, 1)).std(axis=0, ddof=1)
-    return mean, mean * spreads / math.sqrt(len(values))
+    scale = np.where(mean > 0, mean, 1)
+    relative_deviation = (values / scale).std(axis=0, ddof=1)
+    return mean, mean * relative_deviation / math.sqrt(len(values))
 
 
-def _shows(values: FloatArray, standard_errors: FloatArray, strays: FloatArray) -> BoolArray:
-    """Whether rounding may spoil the six digits of a sum, or the error bar of a sample."""
-    return strays > np.maximum(RELATIVE_ERROR * values, _HIDDEN * standard_errors)
+@dataclass(frozen=True)
+class _Results:
+    """Infidelities and what limits them. The first axis of each array is the level."""
+
+    values: FloatArray
+    standard_errors: FloatArray
+    strays: FloatArray
+
+    @classmethod
+    def zeros(cls, shape: int | tuple[int, int]) -> "_Results":
+        return cls(np.zeros(shape), np.zeros(shape), np.zeros(shape))
+
+    def rounding_shows(self) -> BoolArray:
+        """Whether it may spoil the six digits of a sum, or the error bar of a sample."""
+        harmless = np.maximum(RELATIVE_ERROR * self.values, _HIDDEN * self.standard_errors)
+        return self.strays > harmless
+
+    def errors(self) -> FloatArray:
+        strays = np.where(self.strays > RELATIVE_ERROR * self.values, self.strays, 0)
+        errors = self.standard_errors + strays
+        # A level that underflows is not an exact 0, as it is when there was no error to begin with.
+        underflows = (self.values < SMALLEST) & (self.values[0] > 0)
+        return np.where(underflows, np.maximum(errors, SMALLEST), errors)
 
 
-def _estimates(
-    whole: Concatenation, codes: Sequence[StabilizerCode], rule: Greedy, seed: int, samples: int
-) -> FloatArray:
-    """Each level's infidelity, standard error and stray: by PTMs, if their strays do not show."""
-    members = first_level(whole)
-    if infidelity(members) > _WEAK:
-        results = _climb(members, soft_levels(codes, rule, precise=False), seed, samples)
-        if not _shows(*results).any():
-            return results
-    return _climb(members, soft_levels(codes, rule, precise=True), seed, samples)
+def _warn_of_doubts(found: _Results, samples: int) -> None:
+    rough = (found.standard_errors > _ROUGH * found.values).any(axis=1)
+    if rough.any():
+        warnings.warn(
+            f"from level {rough.argmax() + 1} the estimate is rough, and so is its error; ask for "
+            f"more than {samples} samples",
+            stacklevel=3,
+        )
+    unresolved = found.rounding_shows().any(axis=1)
+    if unresolved.any():
+        warnings.warn(
+            f"from level {unresolved.argmax() + 1} the infidelity is not resolved to six digits: "
+            "coherent errors cancel or add up until rounding shows; its error includes that",
+            stacklevel=3,
+        )
 
 
-def _climb(members: FloatArray, levels: Sequence[SoftLevel], seed: int, samples: int) -> FloatArray:
-    """From the first level's members: sum the levels that are cheap, and sample the rest."""
-    results = np.zeros((3, len(levels)))
-    values, standard_errors, strays = results
-    values[0] = infidelity(members)
-    summed = known = 1  # how many levels are summed, and how many have their population too
+def _results(
+    whole: Concatenation, codes: Sequence[StabilizerCode], seed: int, samples: int
+) -> _Results:
+    """For one noise: by PTMs if their strays do not show, and else by the slower sum by pairs."""
+    kinds = first_level(whole)
+    if infidelity(kinds) > _WEAK:
+        found = _climb(kinds, soft_levels(codes, whole.decoder, precise=False), seed, samples)
+        if not found.rounding_shows().any():
+            return found
+    return _climb(kinds, soft_levels(codes, whole.decoder, precise=True), seed, samples)
+
+
+def _climb(kinds: FloatArray, levels: Sequence[SoftLevel], seed: int, samples: int) -> _Results:
+    """All levels, from the kinds of the first."""
+    found = _Results.zeros(len(levels))
+    found.values[0] = infidelity(kinds)
+
+    # 1. Sum the levels that are cheap. The last of them may be too large to keep its population.
+    summed = kept = 1
     for level in levels[1:]:
-        exact = exact_level(level, members, MAX_TERMS // level.code.group.size)
+        exact = exact_level(level, kinds, MAX_TERMS // level.code.group.size)
         if exact is None:
             break
-        values[summed], strays[summed] = exact.infidelity, exact.stray
+        found.values[level.number] = exact.infidelity
+        found.strays[level.number] = exact.stray
         summed += 1
         if exact.kinds is None:
             break
-        members, known = exact.kinds, summed
+        kinds = exact.kinds
+        kept += 1
 
+    # 2. Sample the rest, going on from the last population that was kept.
     if summed < len(levels):
         syndromes = max(level.code.group.size for level in levels)
         count = max(POPULATIONS, math.ceil(samples * syndromes / _MAX_MEMBERS))
-        run = partial(_population, members, levels[known:], math.ceil(samples / count))
+        follow = partial(_one_population, kinds, levels[kept:], math.ceil(samples / count))
         seeds = np.random.SeedSequence(seed).spawn(count)
-        populations = np.array(list(spread(run, seeds, heavy=True)))
-        sampled_values, sampled_strays = populations[:, summed - known :].transpose(2, 0, 1)
-        values[summed:], standard_errors[summed:] = mean_and_error(sampled_values)
-        strays[summed:] = sampled_strays.mean(axis=0)
+        populations = np.array(list(spread(follow, seeds, heavy=True)))
+        values, strays = np.moveaxis(populations[:, summed - kept :], -1, 0)
+        found.values[summed:], found.standard_errors[summed:] = mean_and_error(values)
+        found.strays[summed:] = strays.mean(axis=0)
 
-    # A level is linear in each of its n qubits, so it multiplies a stray by at most n.
+    # 3. A level is linear in each of its n qubits, so it multiplies a stray by at most n.
     for level in levels[1:]:
-        inherited = level.code.n * strays[level.number - 1]
-        strays[level.number] = min(1, strays[level.number] + inherited)
+        inherited = level.code.n * found.strays[level.number - 1]
+        found.strays[level.number] = min(1, found.strays[level.number] + inherited)
     # So too a relative error. Rotations that a code ignores do add up that way, level after level.
-    if members.ndim > 2:
-        growth = np.cumprod([float(level.code.n) for level in levels[1:summed]])
-        strays[1:summed] = np.minimum(1, strays[1:summed] + ROUNDING * growth * values[1:summed])
-    return results
+    if not is_diagonal(kinds):
+        sums = slice(1, summed)
+        growth = np.cumprod([float(level.code.n) for level in levels[sums]])
+        grown = ROUNDING * growth * found.values[sums]
+        found.strays[sums] = np.minimum(1, found.strays[sums] + grown)
+    return found
 
 
-def _population(
+def _one_population(
     members: FloatArray, levels: Sequence[SoftLevel], blocks: int, seed: np.random.SeedSequence
 ) -> list[tuple[float, float]]:
     """Each level's infidelity in one population, and the stray that it adds."""
-    rng, results = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
+    results = []
     for level in levels:
         members, stray = sampled_level(level, members, blocks, rng)
         results.append((infidelity(members), stray))

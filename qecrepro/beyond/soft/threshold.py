@@ -1,44 +1,67 @@
-"""Soft thresholds: independent populations each find their own, and the spread is the error."""
+"""Soft thresholds: independent populations each find their own, and the spread is the error.
+
+`walk_and_bisect` is the method. It runs many *searches* at once, one for each population and row,
+and asks only whether a position is correctable. `_Searches` answers that, on all cores.
+"""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import count, product
+from itertools import count
 from typing import Any
 
 import numpy as np
 
-from ..._support.arrays import FloatArray
+from ..._support.arrays import BoolArray, FloatArray
 from ..._support.progress import progress
 from ..._support.workers import spread
 from ...codes.built_in import Codes
 from ...concatenation import Concatenation
-from ...correctable import is_correctable
-from ...decoders.greedy import Greedy
-from ...decoders.stopping import NEVER, safe_infidelity
+from ...correctable import is_correctable, safe_infidelities
+from ...decoders.rule import Rule
+from ...decoders.stopping import NEVER
 from ...noise.forms import Noise
 from ...noise.models import depolarizing
 from ...tables import html
-from ...thresholds import Threshold, scan_steps, threshold
-from .blocks import soft_levels
+from ...thresholds import Threshold, checked_upper, scan_steps, threshold
+from .blocks import infidelity, is_greedy, soft_levels
 from .decoding import POPULATIONS, checked, mean_and_error, shaped
-from .exact import exact_level
-from .population import first_level, infidelity
+from .exact import exact_level, first_level
 from .sampling import SMALLEST, sampled_level
 
 SAMPLES = 4096
-_HALVINGS = 5  # of a step of about 0.04, for that many samples
+_COARSER = 4  # a step of the walk, in steps of the hard threshold's: about 0.04
+_HALVINGS = 5  # of the step that fails, for that many samples
+_FEWEST_FIRST_BLOCKS = 64  # of a population; fewer samples make fewer populations
+_VOTERS = 6  # populations that must agree on whether a noise is correctable
+
 _LEVELS = 30  # of the last code: near a threshold the infidelity rises before it falls
 _LOST = 0.32  # just below the 1/3 of a qubit that has lost its phase
 _STALLED = 1e-14  # a smaller fall of the infidelity is rounding
 # What happens higher up moves the threshold less, so populations may shrink from level to level.
-_SHRINK, _FEWEST = 0.8, 48
+_SHRINK = 0.8
+_FEWEST_BLOCKS = 48
 
 
 @dataclass(frozen=True, eq=False)
 class SoftThreshold(Threshold):
-    error: Any  # the standard error of `value`
+    """A `Threshold` that was found by sampling.
+
+    Attributes:
+        value: The threshold; an array if the noise was one. It is `upper` where nothing fails.
+        fails_anywhere: Whether any parameter up to `upper` was found uncorrectable.
+        upper: Where the search ended.
+        error: The standard error of `value`.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> found = qr.soft_threshold("five-qubit", qr.depolarizing, upper=0.1)
+        >>> found.value, found.fails_anywhere, found.error
+        (0.1, False, 0.0)
+    """
+
+    error: Any
 
     def _repr_html_(self) -> str:
         each = zip(*map(np.ravel, (self.value, self.error, self.fails_anywhere)), strict=True)
@@ -51,119 +74,171 @@ def soft_threshold(
     code: Codes,
     family: Callable[[Any], Noise],
     *,
-    decoder: str = "optimized",
+    decoder: str | Rule = "optimized",
     upper: float = 1.0,
     seed: int = 0,
     samples: int = SAMPLES,
 ) -> SoftThreshold:
-    """Like `threshold`, under soft decoding, and with the standard `.error` of its `.value`.
+    """Estimate the parameter at which soft decoding stops correcting a family of noise.
 
-    A soft decoder may always follow the hard one's table, so its threshold is no lower. The search
-    walks up from there in steps of up to 0.04, and bisects the one that fails.
-    `samples` blocks are drawn at the first sampled level; four times as many halve the error.
+    Args:
+        code: A code or its name, or a list of one a level. The last serves for all further levels.
+        family: A function from the parameter to a noise in any form. If it returns an array of
+            channels, it is also called with arrays of that shape, and each member gets its own
+            threshold.
+        decoder: "optimized", "optimized-pauli" or a `Rule`, as in `soft_decoding`.
+        upper: The largest parameter to try.
+        seed: Of the random numbers. The same seed gives the same result.
+        samples: How many blocks to draw at the first sampled level. Four times as many halve the
+            error.
+
+    Returns:
+        A `SoftThreshold`, whose `.value` and standard `.error` have the shape of the noise.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> round(qr.soft_threshold("repetition-3", qr.pauli_channel, samples=512).value, 1)
+        0.5
     """
-    checked(code, depolarizing(0), decoder, seed, samples)  # before any work
-    hard = threshold(code, family, decoder, upper=upper)
-    steps, upper = 4 * math.ceil(scan_steps(upper) / 16), float(upper)
-    whole, rule = checked(code, family(upper / steps), decoder, seed, samples)
-    populations = min(POPULATIONS, samples // 64)
-    seeds, blocks = np.random.SeedSequence(seed).spawn(populations), samples // populations
+    _, rule = checked(code, depolarizing(0), decoder, seed, samples)  # before any work
+    upper = checked_upper(family, upper)
+    steps = 4 * math.ceil(scan_steps(upper) / _COARSER / 4)  # a multiple of four, as there
     halvings = _HALVINGS + round(math.log(samples / SAMPLES, 4))
 
-    starts = (np.ravel(hard.value) / upper * steps).tolist()
-    cases = list(product(range(populations), range(len(whole))))
-    searches = {case: _search(starts[case[1]], steps, halvings) for case in cases}
-    found = np.zeros((populations, len(whole)))
-    probes: dict[tuple[int, int], float] = {}
+    def at(parameter: Any) -> Concatenation:
+        whole, _ = checked(code, family(parameter), decoder, seed, samples)
+        return whole
 
-    def advance(case: tuple[int, int], verdict: Any) -> None:
-        try:
-            probes[case] = searches[case].send(verdict)
-        except StopIteration as end:
-            found[case] = end.value
-            probes.pop(case, None)
+    first = at(upper / steps)
+    # The best soft decoder may follow the hard one's table, so its threshold is no lower.
+    known = np.zeros(len(first))
+    if is_greedy(rule):
+        known = np.ravel(threshold(code, family, rule, upper=upper).value)
 
-    for case in cases:
-        advance(case, None)  # starts its search
-    for _ in progress(count(), "threshold rounds"):
-        if not probes:
-            break
-        tasks = []
-        for (population, row), probe in probes.items():
-            noise = family(shaped(np.full(len(whole), upper * (probe / steps)), whole))
-            probed, _ = checked(code, noise, decoder, seed, samples)
-            if probed.shape != whole.shape:
-                raise ValueError(f"noise changed its shape from {whole.shape} to {probed.shape}")
-            tasks.append((probed[row : row + 1], seeds[population]))
-        verdicts = spread(partial(_is_corrected, rule, blocks), tasks, heavy=True)
-        for case, verdict in zip(list(probes), verdicts, strict=True):
-            advance(case, verdict)
+    populations = min(POPULATIONS, samples // _FEWEST_FIRST_BLOCKS)
+    seeds = np.random.SeedSequence(seed).spawn(populations)
+    searches = _Searches(first, at, upper, steps, seeds, blocks=samples // populations)
+    starts = np.tile(known / upper * steps, (populations, 1))
+    found = walk_and_bisect(searches, starts, halvings)
 
     value, error = mean_and_error(found * upper / steps)
+    value = np.maximum(value, known)  # which the mean may have rounded below
+    # Populations that agree still leave the last step open: a uniform doubt of that width.
+    last_step = upper / steps / 2**halvings
+    error = np.hypot(error, last_step / math.sqrt(12))
     fails = (found < steps).any(axis=0)
-    # Populations that agree still leave the last step open.
-    error = np.hypot(error, upper / steps / 2**halvings / math.sqrt(12)) * fails
-    value = np.maximum(value, np.ravel(hard.value))  # which the mean may have rounded below
     value = np.where(fails, value, upper)
-    return SoftThreshold(shaped(value, whole), shaped(fails, whole), upper, shaped(error, whole))
+    error = np.where(fails, error, 0)
+    return SoftThreshold(shaped(value, first), shaped(fails, first), upper, shaped(error, first))
 
 
-def _search(start: float, steps: int, halvings: int) -> Generator[float, bool, float]:
-    """Walk to the first failure and bisect that step. Yields each probe, and is told the result.
+def walk_and_bisect(searches: "_Searches", known: FloatArray, halvings: int) -> FloatArray:
+    """Each search's threshold, where all up to `known` is known to be correctable.
 
-    Everything up to `start`, the hard threshold in steps, is known to pass.
+    Positions are counted in steps of the walk, and arrays have the shape (populations, rows).
     """
-    low = int(start)
-    while low < steps and (yield low + 1):
-        low += 1
-    if low == steps:
-        return steps
-    edge, width = float(low), 1.0
-    for _ in range(halvings):
+    end = searches.steps
+
+    # 1. Walk up in whole steps until the noise is not correctable.
+    position = np.floor(known)
+    walking = position < end
+    for _ in progress(count(), "threshold rounds"):
+        if not walking.any():
+            break
+        passed = searches.correctable(position + 1, asked=walking)
+        position[passed] += 1
+        walking = passed & (position < end)
+    fails = position < end
+
+    # 2. Bisect the step that failed.
+    width = 1.0
+    for _ in progress(range(halvings), "halvings"):
         width /= 2
-        if edge + width <= start or (yield edge + width):
-            edge += width
-    return max(start, edge + width / 2 if edge else 0)
+        middle = position + width
+        is_known = middle <= known
+        passed = is_known | searches.correctable(middle, asked=fails & ~is_known)
+        position[passed] += width
+
+    # 3. The threshold is the middle of what is left, or 0 if no probe has passed.
+    middle = np.where(position > 0, position + width / 2, 0)
+    return np.where(fails, np.maximum(known, middle), end)
+
+
+@dataclass(frozen=True)
+class _Searches:
+    """One for each population and each row of a family of noise."""
+
+    first: Concatenation  # at the first step; it gives the shape
+    at: Callable[[Any], Concatenation]  # at any parameter
+    upper: float
+    steps: int  # from 0 to `upper`
+    seeds: list[np.random.SeedSequence]  # a population draws the same numbers at every position
+    blocks: int  # of a population
+
+    def correctable(self, positions: FloatArray, asked: BoolArray) -> BoolArray:
+        """The verdict of each search that is asked, at its own position; False for the others."""
+        probed = {position: self._probe(position) for position in np.unique(positions[asked])}
+        tasks = []
+        for population, row in np.argwhere(asked):
+            whole = probed[positions[population, row]]
+            tasks.append((whole[row : row + 1], self.seeds[population]))
+        verdicts = np.zeros(asked.shape, dtype=bool)
+        if tasks:
+            verdicts[asked] = list(spread(partial(_is_corrected, self.blocks), tasks, heavy=True))
+        return verdicts
+
+    def _probe(self, position: float) -> Concatenation:
+        parameters = np.full(len(self.first), self.upper * (position / self.steps))
+        whole = self.at(shaped(parameters, self.first))
+        if whole.shape != self.first.shape:
+            raise ValueError(f"noise changed its shape from {self.first.shape} to {whole.shape}")
+        return whole
 
 
 def is_soft_correctable(code: Codes, noise: Noise, seed: int) -> bool | None:
     """For one noise; None if it is so near the threshold that populations disagree."""
-    whole, rule = checked(code, noise, seed=seed)
+    whole, _ = checked(code, noise, seed=seed)
     if is_correctable(code, noise):  # by a table, which a soft decoder may follow
         return True
-    tasks = [(whole, each) for each in np.random.SeedSequence(seed).spawn(6)]
-    verdicts = set(spread(partial(_is_corrected, rule, SAMPLES // POPULATIONS), tasks))
+    tasks = [(whole, each) for each in np.random.SeedSequence(seed).spawn(_VOTERS)]
+    verdicts = set(spread(partial(_is_corrected, SAMPLES // POPULATIONS), tasks))
     return verdicts.pop() if len(verdicts) == 1 else None
 
 
-def _is_corrected(rule: Greedy, blocks: int, task: tuple[Concatenation, Any]) -> bool:
-    """Whether the infidelity of one population tends to 0, Eq. (31).
+def _is_corrected(blocks: int, task: tuple[Concatenation, Any]) -> bool:
+    """Whether the infidelity of one population tends to 0, Eq. (31), for one noise and seed.
 
-    If the code that repeats lets a single error through, no infidelity is safe: that error grows
-    from however rare a start. Then the levels keep every digit, and go on until nothing is left.
+    If the code that repeats, or the rule, may let a single error through, no infidelity is safe:
+    that error grows from however rare a start. Then the levels keep every digit, and go on until
+    nothing is left.
     """
     whole, seed = task
-    rng, last = np.random.default_rng(seed), len(whole.codes) - 1
-    precise = safe_infidelity(whole.codes[last:]) == NEVER
-    levels = soft_levels(whole.codes_up_to(last + _LEVELS), rule, precise)
+    rng = np.random.default_rng(seed)
+    safe = safe_infidelities(whole)[:, 0]
+    last = len(safe) - 1  # the level that repeats for ever
+    codes = whole.codes_up_to(last + _LEVELS)
+    levels = soft_levels(codes, whole.decoder, precise=safe[last] == NEVER)
 
-    def is_safe(members: FloatArray, done: int) -> bool:
-        later = whole.codes[min(done, last) :]
-        return infidelity(members) <= max(safe_infidelity(later), SMALLEST)
+    def is_safe(members: FloatArray, next_level: int) -> bool:
+        return bool(infidelity(members) <= max(safe[min(next_level, last)], SMALLEST))
 
-    members, sampled = first_level(whole), 0
+    members = first_level(whole)
+    sampled = 0  # levels so far
     for level in levels[1:]:
         if is_safe(members, level.number):
             return True
         before = infidelity(members)
-        exact = None if sampled else exact_level(level, members, 2 * blocks)
+
+        exact = None if sampled else exact_level(level, members, max_cases=2 * blocks)
         if exact and exact.kinds is not None:
             members = exact.kinds
         else:
-            size = max(min(blocks, _FEWEST), round(blocks * _SHRINK**sampled))
+            size = max(min(blocks, _FEWEST_BLOCKS), round(blocks * _SHRINK**sampled))
             members, _ = sampled_level(level, members, size, rng)
             sampled += 1
-        # What an earlier code of a list cannot mend, a later one still may.
-        if level.number >= last and _LOST < before <= infidelity(members) + _STALLED:
+
+        # A later code of a list, or a later level of a user's rule, may still mend what is lost.
+        is_lost = _LOST < before <= infidelity(members) + _STALLED
+        if is_lost and level.number >= last and is_greedy(level.rule):
             return False
     return is_safe(members, len(levels))

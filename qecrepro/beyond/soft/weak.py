@@ -1,46 +1,74 @@
-"""The coding map in chi entries, for errors too rare for a PTM in float64 to show them.
+"""Each syndrome's chi matrix as a sum over pairs of errors, which keeps the digits of rare errors.
 
-It is `by_labels` for pairs of errors, one on each side of the state: the entry chi[a, b] of a qubit
-multiplies the left error by P_a and the right one by P_b. Nothing is subtracted from 1, so a small
-entry keeps its digits, and an error that cannot happen gets exactly 0.
+A qubit's noise is sum_ab chi[a, b] P_a rho P_b. So a block's is a sum over a left error E and a
+right error F, each pair weighted by the product of chi[E_q, F_q] over the qubits q. A measurement
+keeps the pairs in which E and F have the same syndrome. Their logical classes a and b then say to
+which entry [a, b] of that syndrome's matrix the pair adds. Unlike in a PTM, nothing is subtracted
+from 1: a small entry keeps its digits, and an error that cannot happen gets exactly 0.
 
-The *table* has one number for each pair of labels on the qubits so far. Only pairs that can still
-end in one syndrome are followed. Of (u, v) and (v, u), which are conjugates, one is computed:
+Take the code ZZI, IZZ, with a rotation about X on each qubit. With c = cos(theta) and
+s = sin(theta), its entries are chi[I, I] = c^2, chi[X, X] = s^2 and |chi[I, X]| = c s. Two errors
+have the syndrome 10, and the recovery XII turns them into logical I and X:
 
-    pairs   (0, 0) (0, 1) (1, 1) | (0, 0) (1, 0) (1, 1)
-    row        0      1      2   |    3      4      5
+    left   right   entry    size
+    XII    XII     [I, I]   s^2 c^4
+    XII    IXX     [I, X]   s^3 c^3
+    IXX    XII     [X, I]   the conjugate of [I, X]
+    IXX    IXX     [X, X]   s^4 c^2
 
-A qubit's *factors* are its entries times each phase: i^k chi[a, b] is in row 16 k + 4 a + b.
+>>> import qecrepro as qr
+>>> block = np.array([[qr.rotation(1e-10, "x").real_chi] * 3])
+>>> matrix = by_pairs(qr.get_code("repetition-3"), block)[0, 0b10]
+>>> [f"{size:.0e}" for size in abs(chi.unpack(matrix))[:2, :2].flat]
+['1e-20', '1e-30', '1e-30', '1e-40']
+
+There are 16^n pairs of errors, but only their labels matter, as in engine/labels.py. So the sum
+takes one qubit at a time, and keeps a *table* with the summed weight of each pair of labels so far.
+The pairs (u, v) and (v, u) have conjugate weights. Those with u <= v are computed, and their
+conjugates are appended:
+
+    place    0       1       2    |    3       4       5
+    pair   (0, 0)  (0, 1)  (1, 1) |  (0, 0)  (1, 0)  (1, 1)
+
+Multiplying Paulis also gives powers of i, here called *turns*. A qubit's *factors* are its 16
+entries times each power: i^turns chi[a, b] has the place 16 turns + 4 a + b. Which places to
+multiply does not depend on the size of the noise, so that is worked out once, as a *plan*.
 """
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._support.arrays import Array, ComplexArray, FloatArray, IntArray, slices
+from ..._support.arrays import ComplexArray, FloatArray, IntArray, slices
 from ...codes.binary import every_sum, parity
 from ...codes.recoveries import recovery_classes
 from ...codes.stabilizer import StabilizerCode, per_code
 from ...engine.labels import by_labels, label_plan
 from ...noise import chi
 
-_PHASES = 1j ** np.arange(4)
-_CACHE = 2**17  # terms of a step that should stay in the processor's cache
-_LABEL_BITS = 20
+_POWERS_OF_I = 1j ** np.arange(4)
+_FACTORS_SHAPE = (4, 4, 4)  # turns, left letter, right letter
+_FIRST_TABLE = 2  # places before any qubit: no error on either side, and its conjugate
+_TERMS_AT_ONCE = 2**17  # which stay in the processor's cache
+_FEWEST_ROWS_AT_ONCE = 4
 
 
 @dataclass(frozen=True)
 class _Step:
-    """One qubit: the new table[pair] is the sum over terms of table[source] * factors[factor]."""
+    """One qubit. A pair's new weight is the sum, over its terms, of table[source] factors[factor].
 
-    source: IntArray  # (terms, pairs)
+    Both arrays have the shape (terms, pairs).
+    """
+
+    source: IntArray
     factor: IntArray
 
 
 @dataclass(frozen=True)
 class _Plan:
-    """Entry [syndrome, a, b] of the result is the last table[places] * phases."""
+    """A step for each qubit. The result, indexed [syndrome, a, b], is then table[places] phases."""
 
     steps: list[_Step]
     places: IntArray
@@ -49,19 +77,15 @@ class _Plan:
 
 def by_pairs(code: StabilizerCode, real_chi: FloatArray) -> FloatArray:
     """Each syndrome's real chi matrix: (rows, n, 4, 4) to (rows, syndromes, 4, 4)."""
-    occurs = real_chi.any(axis=(0, 1))
-    plan = _plan_for_entries(code, tuple((occurs | occurs.T).flat))
-    widest = max(step.source.size for step in plan.steps)
+    is_stored = real_chi.any(axis=(0, 1))
+    occurs = is_stored | is_stored.T  # an entry's real and imaginary parts lie opposite each other
+    plan = _plan_without_zeros(code, tuple(occurs.flat))
+
+    most_terms = max(step.source.size for step in plan.steps)
+    rows_at_once = max(_FEWEST_ROWS_AT_ONCE, _TERMS_AT_ONCE // most_terms)
     result = np.empty((len(real_chi), code.group.size, 4, 4))
-    for rows in slices(len(real_chi), max(4, _CACHE // widest)):
-        entries = np.moveaxis(chi.unpack(real_chi[rows]), 0, -1).reshape(code.n, 1, 16, -1)
-        factors_by_qubit = (entries * _PHASES[:, None, None]).reshape(code.n, 64, -1)
-        table = np.ones((2, entries.shape[-1]), complex)
-        for step, factors in zip(plan.steps, factors_by_qubit, strict=True):
-            terms = table.take(step.source, axis=0), factors.take(step.factor, axis=0)
-            table = np.einsum("tpr,tpr->pr", *terms)
-            table = np.concatenate([table, table.conj()])
-        matrices = np.moveaxis(table[plan.places], -1, 0) * plan.phases
+    for rows in slices(len(real_chi), rows_at_once):
+        matrices = _sum_over_pairs(plan, chi.unpack(real_chi[rows]))
         result[rows] = chi.pack(matrices.real, matrices.imag)
     return result
 
@@ -72,72 +96,131 @@ def size_of_terms(code: StabilizerCode, real_chi: FloatArray) -> FloatArray:
     A channel has |chi[a, b]| <= sqrt(p_a p_b), so the sum over pairs of errors is at most the
     product of two sums over single errors, of the roots of their probabilities.
     """
-    roots = by_labels(code, np.sqrt(real_chi.diagonal(axis1=-2, axis2=-1)))
-    return np.einsum("rsa,rsb->rsab", roots, roots, order="C")
+    probabilities = real_chi.diagonal(axis1=-2, axis2=-1)
+    summed_roots = by_labels(code, np.sqrt(probabilities))
+    return np.einsum("rsa,rsb->rsab", summed_roots, summed_roots, order="C")
 
 
-@lru_cache(maxsize=64)
-def _plan_for_entries(code: StabilizerCode, occurs: tuple[bool, ...]) -> _Plan:
-    """The plan without the terms that are 0, when only these entries of chi occur.
-
-    Damping, or a rotation about a Pauli axis, leaves few.
-    """
-    full, steps = _full_plan(code), []
-    factor_occurs = np.tile(occurs, len(_PHASES))
-    zero_factor = factor_occurs.argmin()  # there is one whenever a term is dropped
-    reached, new_row = np.ones(2, bool), np.arange(2)
-    for step in full.steps:
-        needed = reached[step.source] & factor_occurs[step.factor]
-        source = np.where(needed, new_row[step.source], 0)
-        factor = np.where(needed, step.factor, zero_factor)
-        pairs = needed.any(axis=0)
-        needed_first = np.argsort(~needed, axis=0, kind="stable")[: needed.sum(axis=0).max()]
-        kept = needed_first[:, pairs], np.flatnonzero(pairs)
-        steps.append(_Step(source[kept], factor[kept]))
-        reached = np.tile(pairs, 2)
-        new_row = np.cumsum(reached) - 1
-    return _Plan(steps, new_row[full.places], full.phases * reached[full.places])
+def _sum_over_pairs(plan: _Plan, noise: ComplexArray) -> ComplexArray:
+    """Carry out the plan, for chi matrices of shape (rows, n, 4, 4)."""
+    rows = len(noise)
+    # Rows go on the last axis, so that each look-up copies a run of numbers.
+    table = np.ones((_FIRST_TABLE, rows), complex)
+    for step, entries in zip(plan.steps, np.moveaxis(noise, 0, -1), strict=True):
+        factors = np.multiply.outer(_POWERS_OF_I, entries).reshape(-1, rows)
+        earlier_qubits = table.take(step.source, axis=0)
+        this_qubit = factors.take(step.factor, axis=0)
+        weights = np.einsum("tpr,tpr->pr", earlier_qubits, this_qubit)  # term, pair, row
+        table = np.concatenate([weights, weights.conj()])
+    return np.moveaxis(table[plan.places], -1, 0) * plan.phases
 
 
 @per_code
-def _full_plan(code: StabilizerCode) -> _Plan:
-    """Start from the pairs that the result needs, and go back a qubit at a time."""
-    plan = label_plan(code)
-    moves, phases, masks = map(np.array, zip(*plan.logicals, strict=True))
-    syndromes = every_sum(plan.walk.places([4 << j for j in range(code.n - 1)]))
-    recoveries = (syndromes ^ moves[recovery_classes(code)])[:, None]
-    labels = recoveries ^ moves  # [syndrome, logical class]
-    signs = np.where(parity(recoveries & masks), -1, 1) / phases
-    left, right, places = _distinct_pairs(labels[:, :, None], labels[:, None])
+def _plan(code: StabilizerCode) -> _Plan:
+    """Start from the pairs that the result needs, and go back a qubit at a time.
 
+    That way no table holds a pair whose two errors can no longer end in one syndrome.
+    """
+    labels, phases = _final_labels(code)
+    pairs, places = _table_of(labels[:, :, None], labels[:, None, :])
     steps = []
     for qubit in reversed(range(code.n)):
-        left_letter, left_before, left_turns = _ways_to(code, qubit, left)
-        right_letter, right_before, right_turns = _ways_to(code, qubit, right)
-        turns = (left_turns[:, None] - right_turns) % 4
-        factor = (16 * turns + 4 * left_letter[:, None] + right_letter).reshape(-1, len(left))
-        left, right, source = _distinct_pairs(left_before[:, None], right_before)
-        steps.append(_Step(source.reshape(factor.shape), factor))
-    return _Plan(steps[::-1], places, signs[:, :, None] * signs[:, None].conj())
+        left = _ways_to(code, qubit, pairs.left)
+        right = _ways_to(code, qubit, pairs.right)
+        # A term joins a way on the left to one on the right: the axes are (left, right, pair).
+        turns = (left.turns[:, None] - right.turns) % 4  # the right error is conjugated
+        factor = np.ravel_multi_index((turns, left.letter[:, None], right.letter), _FACTORS_SHAPE)
+        pairs, source = _table_of(left.before[:, None], right.before)
+        terms_by_pairs = (-1, factor.shape[-1])
+        steps.append(_Step(source.reshape(terms_by_pairs), factor.reshape(terms_by_pairs)))
+    steps.reverse()
+    return _Plan(steps, places, phases[:, :, None] * phases[:, None, :].conj())
 
 
-def _ways_to(
-    code: StabilizerCode, qubit: int, labels: IntArray
-) -> tuple[IntArray, IntArray, IntArray]:
-    """The qubit's letters that lead to each label, from which label, and with what power of i."""
+def _final_labels(code: StabilizerCode) -> tuple[IntArray, ComplexArray]:
+    """For each syndrome and logical class a: the label of the error R L_a, and a phase.
+
+    R is the symmetric recovery. The error that stands for the label is R L_a times that phase.
+    """
+    plan = label_plan(code)
+    moves, phases, masks = map(np.array, zip(*plan.logicals, strict=True))
+    one_bit_syndromes = [4 << bit for bit in range(code.n - 1)]  # a label is 4 syndrome + class
+    syndromes = every_sum(plan.walk.places(one_bit_syndromes))
+    recoveries = (syndromes ^ moves[recovery_classes(code)])[:, None]
+    signs = np.where(parity(recoveries & masks), -1, 1)
+    return recoveries ^ moves, signs / phases
+
+
+class _Ways(NamedTuple):
+    """How one qubit leads to each of some labels. Each array has the shape (ways, labels)."""
+
+    letter: IntArray  # the error on this qubit: I, X, Y or Z
+    before: IntArray  # the label of the error on the earlier qubits
+    turns: IntArray  # the power of i in their product
+
+
+def _ways_to(code: StabilizerCode, qubit: int, labels: IntArray) -> _Ways:
+    """A letter XORs the label with its move; `LabelPlan` has the rule for the phase."""
     plan = label_plan(code)
     moves, phases, masks = map(np.array, zip(*plan.letters[qubit], strict=True))
-    labels_before = plan.walk.sizes[qubit - 1] if qubit else 1
-    possible = (labels[:, None] ^ moves) < labels_before
-    letters = np.nonzero(possible)[1].reshape(len(labels), -1).T
+    # The earlier qubits reach just the labels below this number.
+    reached = plan.walk.sizes[qubit - 1] if qubit else 1
+    is_possible = (labels[:, None] ^ moves) < reached
+    # Labels add linearly, so each has the same number of possible letters.
+    _, letters = np.nonzero(is_possible)
+    letters = letters.reshape(len(labels), -1).T
+
     before = labels ^ moves[letters]
-    turns = np.rint(np.angle(phases[letters]) * 2 / np.pi).astype(int)
-    return letters, before, turns + 2 * parity(before & masks[letters])
+    turns_of_phase = np.rint(np.angle(phases) / (np.pi / 2)).astype(int)
+    turns_of_sign = 2 * parity(before & masks[letters])
+    return _Ways(letters, before, turns_of_phase[letters] + turns_of_sign)
 
 
-def _distinct_pairs(u: Array, v: Array) -> tuple[IntArray, IntArray, IntArray]:
-    """The distinct pairs with u <= v, and the table's row for each given pair."""
-    keys = np.minimum(u, v) << _LABEL_BITS | np.maximum(u, v)
-    distinct, rows = np.unique(keys, return_inverse=True)
-    left, right = np.divmod(distinct, 1 << _LABEL_BITS)
-    return left, right, rows.reshape(keys.shape) + len(distinct) * (u > v)
+class _Pairs(NamedTuple):
+    """The first half of a table: distinct pairs of labels, with left <= right."""
+
+    left: IntArray
+    right: IntArray
+
+
+def _table_of(left: IntArray, right: IntArray) -> tuple[_Pairs, IntArray]:
+    """The table that holds these pairs of labels, and the place of each in it."""
+    smaller = np.minimum(left, right)
+    larger = np.maximum(left, right)
+    base = larger.max() + 1
+    distinct, places = np.unique(smaller * base + larger, return_inverse=True)
+    places = places.reshape(smaller.shape)
+    among_conjugates = places + len(distinct)
+    return _Pairs(*np.divmod(distinct, base)), np.where(left > right, among_conjugates, places)
+
+
+@lru_cache(maxsize=64)
+def _plan_without_zeros(code: StabilizerCode, occurs: tuple[bool, ...]) -> _Plan:
+    """A shorter plan, for noise in which only these of the 16 entries of chi are not 0.
+
+    Damping, or a rotation about a Pauli axis, leaves few terms and few pairs.
+    """
+    full = _plan(code)
+    factor_occurs = np.tile(occurs, len(_POWERS_OF_I))
+    zero_factor = factor_occurs.argmin()  # there is one whenever a term is dropped
+
+    # For each place of the full plan's table: whether it is kept, and where it has gone.
+    is_kept = np.ones(_FIRST_TABLE, bool)
+    new_place = np.arange(_FIRST_TABLE)
+    steps = []
+    for step in full.steps:
+        is_needed = is_kept[step.source] & factor_occurs[step.factor]
+        source = np.where(is_needed, new_place[step.source], 0)
+        factor = np.where(is_needed, step.factor, zero_factor)
+
+        # Each pair's needed terms move to the front. A pair with fewer than others keeps zeros.
+        has_terms = is_needed.any(axis=0)
+        most_terms = is_needed.sum(axis=0).max()
+        needed_first = np.argsort(~is_needed, axis=0, kind="stable")
+        terms = needed_first[:most_terms, has_terms]
+        pairs = np.flatnonzero(has_terms)
+        steps.append(_Step(source[terms, pairs], factor[terms, pairs]))
+
+        is_kept = np.concatenate([has_terms, has_terms])  # and so are their conjugates
+        new_place = np.cumsum(is_kept) - 1
+    return _Plan(steps, new_place[full.places], full.phases * is_kept[full.places])
