@@ -1,12 +1,19 @@
-"""A beam search for the code, frame and decoder of each level, by rising number of qubits."""
+"""A beam search for the code, frame and decoder of each level, by rising number of qubits.
+
+A *step* is one level: a code in some frame, with its decoder. A *candidate* is a list of steps and
+the logical channel that they leave. Candidates are taken up by rising size, and the promising ones
+get each step on top. With codes of 3 and 5 qubits, the rounds take up these sizes:
+
+    3, 5    then    9, 15, 25    then    27, 45, 75    then    81, 125, 135, 225    ...
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, groupby
+from itertools import chain, count, groupby
 
 import numpy as np
 
-from .._support.arrays import FloatArray, slices
+from .._support.arrays import FloatArray, IntArray, slices
 from ..codes.gates import ALL_GATES, CLIFFORDS, NAMES, PERMUTERS, GateNames, conjugate, usable_gates
 from ..codes.stabilizer import StabilizerCode
 from ..concatenation import Concatenation
@@ -15,42 +22,26 @@ from ..decoders.greedy import Greedy
 from ..decoders.rule import Rule
 from ..decoders.search import first_of_each, rounded
 from ..decoders.stopping import is_hopeless
-from ..engine.precision import FLOAT64, LADDER
+from ..engine.precision import FLOAT64, LADDER, PTM_ERROR, TIE
 from ..engine.syndromes import pauli_matrices, syndrome_matrices
 from ..limits import MAX_COMPILED_QUBITS, MAX_LISTED_QUBITS
 from ..noise import chi
 from ..noise.batch import Batch, flatten
 from ..noise.forms import Noise
 
-
-def in_frame(code: StabilizerCode, gate: int) -> StabilizerCode:
-    """Each operator P becomes U P U†, with that gate U on every qubit."""
-    operators = (*code.group.generators, *code.group.logicals[1::2])
-    *generators, x, z = (str(conjugate(CLIFFORDS[[gate] * code.n], p)) for p in operators)
-    return StabilizerCode(generators, x, z, name=f"{code.name} ({NAMES[gate]})")
-
-
-def other_frames(codes: Sequence[StabilizerCode]) -> list[StabilizerCode]:
-    """The codes in each frame that gives a new code space.
-
-    Frames with equal spaces differ by a logical gate, which the next level's frame makes up for.
-    """
-    found = list(codes)
-    for gate in dict.fromkeys([*PERMUTERS, *range(len(CLIFFORDS))]):
-        for turned in (in_frame(code, gate) for code in codes):
-            if not any(_same_space(turned, other) for other in found):
-                found.append(turned)
-    return found[len(codes) :]
-
-
-def _same_space(a: StabilizerCode, b: StabilizerCode) -> bool:
-    return a.n == b.n and all(a.group.eigenvalue(g) == 1 for g in b.group.generators)
-
-
 RANGES = 5  # of sizes, for each factor of e
 # Channels kept for each score in each range: many for sizes that could be built, then fewer.
-WIDE, NARROW, BUILDABLE = 24, 8, 2000
+WIDE = 24
+NARROW = 8
+BUILDABLE = 2000  # qubits
 RESOLVED = 1e-11  # a smaller probability is only estimated
+
+# A code of n qubits is tried on this many parents, divided by 2^n, and on half as many at once.
+_EFFORT = 2**18
+_FEWEST_PARENTS = 2
+# Infidelities tie if they differ by rounding: relative, or a PTM's while that is a small part.
+_TIE_AT_MOST = 1e-4
+_LOG_FLOOR = 1e-300  # stands for a probability of 0 in a logarithm
 _XYZ = np.arange(1, 4)
 
 
@@ -65,6 +56,8 @@ class Step:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Candidate:
+    """A design, with a quick estimate of what it gives."""
+
     steps: tuple[Step, ...]  # innermost first
     qubits: int
     channel: FloatArray  # as a real chi matrix
@@ -84,52 +77,34 @@ def candidates(
 
     `noises` has the noise on a first-level block, for each size of block that it fits.
     """
-    numbers = count()
-    steps = [[Step(code, rule, next(numbers)) for rule in _rules(code)] for code in codes]
-    steps += [[Step(code, Greedy(), next(numbers))] for code in other_frames(codes)]
-    waiting = []
-    for step in (step for each in steps for step in each):
-        if step.code.n in noises:
-            first = _first_level(step, noises[step.code.n])
-            infidelity = float(chi.infidelity(first))
-            gates = usable_gates(step.code, ALL_GATES)
-            waiting.append(Candidate((step,), step.code.n, first, infidelity, gates))
-    blocks = (flatten(noises[code.n], code)[0] for code in codes if code.n in noises)
-    if not all(chi.is_pauli(block.real_chi) for block in blocks):
-        steps = [alike for alike in steps if alike[0].code.n <= MAX_LISTED_QUBITS]
+    steps_by_code = _steps_by_code(codes)
+    first_steps = [step for step in chain(*steps_by_code) if step.code.n in noises]
+    waiting = [_first_level(step, noises[step.code.n]) for step in first_steps]
+
+    # A larger code is too slow for a further level, unless the noise is Pauli noise.
+    physical = (flatten(noises[code.n], code)[0] for code in codes if code.n in noises)
+    if not all(chi.is_pauli(batch.real_chi) for batch in physical):
+        steps_by_code = [steps for steps in steps_by_code if steps[0].code.n <= MAX_LISTED_QUBITS]
+
+    smallest_code = min(code.n for code in codes)
     while waiting:
-        # None of these can lead to another of them, so they make one batch.
-        end = min(c.qubits for c in waiting) * min(code.n for code in codes)
+        # No candidate below this size can lead to another one below it, so they make one round.
+        end = min(c.qubits for c in waiting) * smallest_code
         ready = _in_order([c for c in waiting if c.qubits < end])
-        yield from (list(same) for _, same in groupby(ready, lambda c: c.qubits))
-        waiting, beam = [c for c in waiting if c.qubits >= end], _promising(ready)
-        for alike in steps:
-            waiting += _extended(beam, alike, budget)
+        waiting = [c for c in waiting if c.qubits >= end]
+        for _, same_size in groupby(ready, lambda c: c.qubits):
+            yield list(same_size)
+        beam = _promising(ready)
+        for steps in steps_by_code:
+            waiting += _extended(beam, steps, budget)
 
 
-def _first_level(step: Step, noise: Noise) -> FloatArray:
-    """Even its rarest kind of error must be resolved, since a later level may ignore that kind."""
-    for arithmetic in (FLOAT64, LADDER[2]):
-        with arithmetic.active():
-            level = next(Concatenation.of(step.code, noise, step.rule).levels(1, arithmetic))
-        channel = level.channel[0].astype(float)
-        if channel[_XYZ, _XYZ].min() > RESOLVED or step.code.n > MAX_COMPILED_QUBITS:
-            break
-    return channel
-
-
-def _in_order(ready: list[Candidate]) -> list[Candidate]:
-    """By size, then infidelity. Among equals, the fewest levels and the plainest steps come first.
-
-    Many designs are equivalent, and a machine's rounding errors must not choose among them.
-    """
-    keys, tie = {}, (0, 0.0)
-    for c in sorted(ready, key=lambda c: (c.qubits, c.infidelity)):
-        rounding = min(1e-9 * c.infidelity + 1e-14, 1e-4 * c.infidelity)
-        if (c.qubits, c.infidelity - rounding) > tie:
-            tie = c.qubits, c.infidelity
-        keys[c] = tie, len(c.steps), [step.number for step in c.steps]
-    return sorted(ready, key=keys.__getitem__)
+def _steps_by_code(codes: Sequence[StabilizerCode]) -> list[list[Step]]:
+    """Each code with each of its decoders, and then its other frames with the greedy one."""
+    numbers = count()
+    as_given = [[Step(code, rule, next(numbers)) for rule in _rules(code)] for code in codes]
+    turned = [[Step(code, Greedy(), next(numbers))] for code in other_frames(codes)]
+    return as_given + turned
 
 
 def _rules(code: StabilizerCode) -> list[Rule]:
@@ -141,30 +116,81 @@ def _rules(code: StabilizerCode) -> list[Rule]:
     return [Greedy(), Symmetric(), Css()]
 
 
-def _promising(ready: list[Candidate]) -> list[Candidate]:
-    """Those worth another level, the most promising first.
+def other_frames(codes: Sequence[StabilizerCode]) -> list[StabilizerCode]:
+    """The codes in each frame that gives a new code space.
 
-    Infidelity alone is a poor guide, since a repetition code raises it and may still pay. So low
-    entropy counts too, and so does having one kind of error only.
+    Frames with equal spaces differ by a logical gate, which the next level's frame makes up for.
     """
+    found = list(codes)
+    plainest_first = dict.fromkeys([*PERMUTERS, *range(len(CLIFFORDS))])
+    for gate in plainest_first:
+        for code in codes:
+            turned = in_frame(code, gate)
+            if not any(_same_space(turned, other) for other in found):
+                found.append(turned)
+    return found[len(codes) :]
+
+
+def in_frame(code: StabilizerCode, gate: int) -> StabilizerCode:
+    """Each operator P becomes U P U†, with that gate U on every qubit."""
+    on_every_qubit = CLIFFORDS[[gate] * code.n]
+    _, logical_x, _, logical_z = code.group.logicals
+    return StabilizerCode(
+        [str(conjugate(on_every_qubit, generator)) for generator in code.group.generators],
+        str(conjugate(on_every_qubit, logical_x)),
+        str(conjugate(on_every_qubit, logical_z)),
+        name=f"{code.name} ({NAMES[gate]})",
+    )
+
+
+def _same_space(a: StabilizerCode, b: StabilizerCode) -> bool:
+    return a.n == b.n and all(a.group.eigenvalue(g) == 1 for g in b.group.generators)
+
+
+def _first_level(step: Step, noise: Noise) -> Candidate:
+    """Even its rarest kind of error must be resolved, since a later level may ignore that kind."""
+    for arithmetic in (FLOAT64, LADDER[2]):
+        with arithmetic.active():
+            level = next(Concatenation.of(step.code, noise, step.rule).levels(1, arithmetic))
+        channel = level.channel[0].astype(float)
+        if channel[_XYZ, _XYZ].min() > RESOLVED or step.code.n > MAX_COMPILED_QUBITS:
+            break
+    infidelity = float(chi.infidelity(channel))
+    return Candidate((step,), step.code.n, channel, infidelity, usable_gates(step.code, ALL_GATES))
+
+
+def _in_order(ready: list[Candidate]) -> list[Candidate]:
+    """By size, then infidelity. Among equals, the fewest levels and the plainest steps come first.
+
+    Many designs are equivalent, and a machine's rounding errors must not choose among them.
+    """
+    keys = {}
+    leader = None  # the first of the candidates that tie with this one
+    for c in sorted(ready, key=lambda c: (c.qubits, c.infidelity)):
+        rounding = min(TIE * c.infidelity + PTM_ERROR, _TIE_AT_MOST * c.infidelity)
+        if not leader or c.qubits > leader.qubits or c.infidelity - rounding > leader.infidelity:
+            leader = c
+        keys[c] = c.qubits, leader.infidelity, len(c.steps), [step.number for step in c.steps]
+    return sorted(ready, key=keys.__getitem__)
+
+
+def _promising(ready: list[Candidate]) -> list[Candidate]:
+    """Those worth another level, the most promising first: the best of their range by any score."""
     channels = np.array([c.channel for c in ready])
-    p = np.maximum(channels.diagonal(axis1=1, axis2=2), 1e-300)
-    errors = np.sort(p[:, 1:], axis=1)
-    entropy = -(p * np.log(p)).sum(axis=1)
-    scores = errors.sum(axis=1), entropy, np.log(errors[:, 2]) + np.log(errors[:, :2].sum(axis=1))
+    ranges = (RANGES * np.log([float(c.qubits) for c in ready])).astype(int)
+    alive = ~is_hopeless(channels)
 
     # Channels that a frame would turn into one another have the same entries, in some order.
-    sizes = np.sort(np.abs(chi.unpack(channels)).reshape(-1, 16), axis=1)
-    ranges = (RANGES * np.log([float(c.qubits) for c in ready])).astype(int)
-    gates = [len(c.gates) for c in ready]
-    distinct = first_of_each(np.column_stack([ranges, gates, sizes]))
-    alive = ~is_hopeless(channels)
-    distinct = distinct[alive[distinct]]
+    entries = np.sort(np.abs(chi.unpack(channels)).reshape(-1, 16), axis=1)
+    gate_counts = [len(c.gates) for c in ready]
+    distinct = first_of_each(np.column_stack([ranges, gate_counts, entries]))
+    contenders = distinct[alive[distinct]]
 
     width = WIDE if ready[0].qubits < BUILDABLE else NARROW
     rank = np.full(len(ready), width)
-    for number in np.unique(ranges[distinct]):
-        rivals = distinct[ranges[distinct] == number]
+    scores = _scores(channels)
+    for size_range in np.unique(ranges[contenders]):
+        rivals: IntArray = contenders[ranges[contenders] == size_range]
         for score in scores:
             best = rivals[np.argsort(rounded(score[rivals]), kind="stable")[:width]]
             rank[best] = np.minimum(rank[best], np.arange(len(best)))
@@ -172,35 +198,52 @@ def _promising(ready: list[Candidate]) -> list[Candidate]:
     return [ready[i] for i in order if rank[i] < width or (alive[i] and ready[i].is_single)]
 
 
-def _extended(beam: list[Candidate], alike: list[Step], budget: int) -> list[Candidate]:
+def _scores(channels: FloatArray) -> list[FloatArray]:
+    """Three measures of a channel's promise; the lower, the better.
+
+    Infidelity alone is a poor guide, since a repetition code raises it and may still pay. So low
+    entropy counts too, and so does having one kind of error only.
+    """
+    probabilities = np.maximum(channels.diagonal(axis1=1, axis2=2), _LOG_FLOOR)
+    rarest, middle, commonest = np.sort(probabilities[:, _XYZ], axis=1).T
+    any_error = rarest + middle + commonest
+    entropy = -(probabilities * np.log(probabilities)).sum(axis=1)
+    lack_of_bias = np.log(commonest) + np.log(rarest + middle)
+    return [any_error, entropy, lack_of_bias]
+
+
+def _extended(beam: list[Candidate], steps: list[Step], budget: int) -> list[Candidate]:
     """One more level, for steps that share a code. A costly code is tried on the best few."""
-    code, children = alike[0].code, []
-    affordable = max(2, 2**18 >> code.n)
+    code = steps[0].code
+    affordable = max(_FEWEST_PARENTS, _EFFORT // 2**code.n)
     fitting = [c for c in beam if c.qubits * code.n <= budget]
-    own = [c for c in fitting[affordable:] if c.is_single and c.steps[0] in alike]
+    this_code_alone = [c for c in fitting[affordable:] if c.is_single and c.steps[0] in steps]
+
+    # Parents that leave the code the same gates can be computed together.
     by_gates: dict[GateNames, list[Candidate]] = {}
-    for parent in fitting[:affordable] + own:
+    for parent in fitting[:affordable] + this_code_alone:
         by_gates.setdefault(usable_gates(code, parent.gates), []).append(parent)
+    children = []
     for gates, parents in by_gates.items():
-        for rows in slices(len(parents), max(1, 2**17 >> code.n)):
-            children += _children(parents[rows], alike, gates)
+        for rows in slices(len(parents), affordable // 2):
+            children += _children(parents[rows], steps, gates)
     return children
 
 
-def _children(parents: list[Candidate], alike: list[Step], gates: GateNames) -> list[Candidate]:
+def _children(parents: list[Candidate], steps: list[Step], gates: GateNames) -> list[Candidate]:
     """Each step on top of each parent, where the step's code has these usable gates."""
-    code = alike[0].code
+    code = steps[0].code
     below = Batch.uniform(np.array([parent.channel for parent in parents]))
     matrices = syndrome_matrices(code, below, FLOAT64, gates)
     children = []
-    for step in alike:
+    for step in steps:
         channels = matrices.logical_channel(step.rule.choose(0, matrices))
         if code.n <= MAX_LISTED_QUBITS:
             _estimate_rare_errors(channels, below, step)
         infidelities = chi.infidelity(channels).tolist()
         for parent, channel, infidelity in zip(parents, channels, infidelities, strict=True):
-            steps = (*parent.steps, step)
-            children.append(Candidate(steps, parent.qubits * code.n, channel, infidelity, gates))
+            qubits = parent.qubits * code.n
+            children.append(Candidate((*parent.steps, step), qubits, channel, infidelity, gates))
     return children
 
 

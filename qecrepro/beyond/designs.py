@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,9 +17,11 @@ from ..concatenation import Concatenation, collect_with_errors, find_decoder, lo
 from ..decoders.rule import Rule
 from ..decoders.table import Decoder
 from ..engine.matrices import SyndromeMatrices
+from ..engine.precision import RELATIVE_ERROR
 from ..engine.syndromes import refuse_too_large
 from ..files.generators import load_code
 from ..files.sources import Source
+from ..limits import MAX_DESIGN_QUBITS
 from ..noise import chi
 from ..noise.batch import flatten
 from ..noise.forms import Noise
@@ -30,29 +33,48 @@ if TYPE_CHECKING:
     from ..plotting import Figure
 
 DEFAULT_CODES = (*PAPER_CODES, "repetition-3", "repetition-5")
-_NO_BUDGET = 10**15  # which no code reaches within the limit on levels
 _SMALLEST = 1e-200  # the search ends where the promise of six digits does
-_BETTER = 1 - 1e-6
+_BETTER = 1 - RELATIVE_ERROR  # a design must beat a smaller one by more than rounding
+_ROUGH_TRIES = 3  # of one size, to compute in full where the beam could only estimate them
+_PLOTTED_QUBITS = 9  # at least, so that each of the paper's codes has a point
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A code for each level, innermost first and with its frame folded in, and their decoder."""
+    """A code for each level, with its frame folded in, and their decoder.
+
+    Attributes:
+        decoder: The lookup tables, to save or to pass to `logical_channels` with `codes`.
+        infidelities: The logical infidelity after each level.
+        error: A bound on the error of the last one, where a large code leaves it under six digits.
+        codes: The code of each level, innermost first.
+        qubits: How many physical qubits make the logical one.
+        infidelity: That of the last level.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> design = qr.find_designs("pauli:pz=0.1", max_qubits=3)[-1]
+        >>> design.codes[0].name, design.qubits, round(design.infidelity, 5)
+        ('repetition-3 (H)', 3, 0.01867)
+    """
 
     decoder: Decoder
-    infidelities: tuple[float, ...]  # after each level
-    error: float = 0.0  # a bound, where a large code leaves the last infidelity fewer digits
+    infidelities: tuple[float, ...]
+    error: float = 0.0
 
     @property
     def codes(self) -> list[StabilizerCode]:
+        """The code of each level, innermost first."""
         return list(self.decoder.codes)
 
     @property
     def qubits(self) -> int:
+        """How many physical qubits make the logical one."""
         return math.prod(code.n for code in self.codes)
 
     @property
     def infidelity(self) -> float:
+        """That of the last level."""
         return self.infidelities[-1]
 
     @property
@@ -65,21 +87,44 @@ class Design:
 
     def _repr_html_(self) -> str:
         rows = [
-            {"level": t, "code (frame)": code.name}
-            | {"qubits": math.prod(c.n for c in self.codes[:t]), "infidelity": f"{r:.3e}"}
-            for t, (code, r) in enumerate(zip(self.codes, self.infidelities, strict=True), 1)
+            {
+                "level": level + 1,
+                "code (frame)": code.name,
+                "qubits": math.prod(inner.n for inner in self.codes[: level + 1]),
+                "infidelity": f"{self.infidelities[level]:.3e}",
+            }
+            for level, code in enumerate(self.codes)
         ]
         return html(rows, f"Design of {self.qubits} qubits")
 
 
 class Designs(list[Design]):
-    """A list that shows as a table."""
+    """A list of `Design`, by rising number of qubits, that a notebook shows as a table.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> [design.qubits for design in qr.find_designs("pauli:pz=0.1", max_qubits=9)]
+        [3, 5, 9]
+    """
 
     def rows(self) -> list[dict[str, Any]]:
+        """Describe each design, as for a table.
+
+        Returns:
+            A dictionary for each design, with its qubits, its infidelity as text, and its codes.
+
+        Examples:
+            >>> import qecrepro as qr
+            >>> qr.find_designs("pauli:pz=0.1", max_qubits=3).rows()[0]["infidelity"]
+            '1.867e-02'
+        """
         return [
-            {"qubits": d.qubits, "infidelity": _infidelity_text(d)}
-            | {"codes (frame), innermost first": _names(d)}
-            for d in self
+            {
+                "qubits": design.qubits,
+                "infidelity": _infidelity_text(design),
+                "codes (frame), innermost first": _names(design),
+            }
+            for design in self
         ]
 
     def _repr_html_(self) -> str | None:
@@ -97,22 +142,34 @@ def _names(design: Design) -> str:
 
 
 def find_designs(
-    noise: Any, *, codes: Any = None, max_qubits: int | None = None, target: float | None = None
+    noise: Noise, *, codes: Any = None, max_qubits: int | None = None, target: float | None = None
 ) -> Designs:
-    """The designs that no smaller one beats, by rising number of qubits.
+    """Search for the best code, frame and decoder of each level.
 
-    The list ends at `max_qubits`, or with the first design whose infidelity reaches `target`; if
-    none does, a warning says so. `codes` are names, files or codes, by default the paper's and the
-    two repetition codes. The search is not exhaustive, but each infidelity is computed in full.
+    The search is not exhaustive, but each infidelity that it reports is computed in full.
 
-    >>> import qecrepro as qr
-    >>> qr.find_designs(qr.thermal(t1=1000, t2=20, time=1), max_qubits=15)[-1]
-    <Design of 15 qubits, infidelity 6.85e-05: repetition-3 (H), five-qubit>
+    Args:
+        noise: A channel, a list of one a qubit, correlated noise, text such as "damping:p=0.1", or
+            a file of channels.
+        codes: The codes to build from, as names, files or codes. By default they are the paper's
+            five and the two repetition codes.
+        max_qubits: The budget of physical qubits.
+        target: Stop at the first design with this infidelity or less. If none has, a warning says
+            so. Give a budget, a target or both.
+
+    Returns:
+        The designs that no smaller one beats, by rising number of qubits.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> qr.find_designs(qr.thermal(t1=1000, t2=20, time=1), max_qubits=15)[-1]
+        <Design of 15 qubits, infidelity 6.85e-05: repetition-3 (H), five-qubit>
     """
-    own = [c if isinstance(c, StabilizerCode) else load_code(c) for c in listed(codes)]
-    if codes is not None and not own:
+    given = listed(DEFAULT_CODES if codes is None else codes)
+    if not given:
         raise ValueError("the list of codes is empty: []")
-    own = own or list(map(get_code, DEFAULT_CODES))
+    load = get_code if codes is None else load_code
+    own = [code if isinstance(code, StabilizerCode) else load(code) for code in given]
     if isinstance(noise, CorrelatedNoise):
         noises: Mapping[int, Noise] = dict.fromkeys((code.n for code in own), noise)
     else:
@@ -137,6 +194,7 @@ def first_blocks(source: Source, codes: Sequence[StabilizerCode]) -> dict[int, N
 
 
 def shortfall(designs: Designs, target: float) -> str:
+    """The warning for a target that was missed."""
     best = designs[-1]
     return (
         f"no design found reaches the target {target:g}; the best has an infidelity of "
@@ -150,6 +208,7 @@ def search(
     max_qubits: int | None,
     target: float | None,
 ) -> Designs:
+    """`find_designs`, given the noise on an innermost block of each size that it fits."""
     budget, enough = _limits(max_qubits, target)
     if budget < min(noises):
         raise ValueError(
@@ -163,48 +222,66 @@ def search(
             raise ValueError(f"a design is for one noise, got an array of shape {shape}")
         refuse_too_large([code], batch)
 
-    designs, best = Designs(), math.inf
+    designs = Designs()
+    best = math.inf
     for same_size in progress(candidates(noises, codes, budget), "sizes"):
-        found, estimated = None, same_size[0].infidelity < 3 * RESOLVED
-        for place, candidate in enumerate(same_size):
-            if candidate.infidelity >= best * _BETTER:
-                break
-            if place < 1 + 2 * estimated or candidate.is_single:
-                design = _exact(candidate, noises[candidate.steps[0].code.n])
-                if design.at_most < best * _BETTER:
-                    found, best = design, design.at_most
-        designs += [found] if found else []
+        design = _best_design(same_size, noises, to_beat=best)
+        if design:
+            designs.append(design)
+            best = design.at_most
         if best <= enough:
             break
     return designs
 
 
+def _best_design(
+    same_size: list[Candidate], noises: Mapping[int, Noise], to_beat: float
+) -> Design | None:
+    """Compute in full the first candidates, and those of a single code, while they may win."""
+    is_estimate = same_size[0].infidelity < 3 * RESOLVED  # for each of X, Y and Z
+    tries = _ROUGH_TRIES if is_estimate else 1
+    found = None
+    for place, candidate in enumerate(same_size):
+        if candidate.infidelity >= to_beat * _BETTER:
+            break
+        if place < tries or candidate.is_single:
+            design = _in_full(candidate, noises[candidate.steps[0].code.n])
+            if design.at_most < to_beat * _BETTER:
+                found = design
+                to_beat = design.at_most
+    return found
+
+
 def _limits(max_qubits: object, target: object) -> tuple[int, float]:
+    """The budget of qubits, and the infidelity that is enough."""
     if max_qubits is None and target is None:
         raise ValueError("give a budget (max_qubits), a target infidelity, or both")
     if isinstance(max_qubits, float) and max_qubits.is_integer():
         max_qubits = int(max_qubits)
-    budget = _NO_BUDGET if max_qubits is None else max_qubits
+    budget = MAX_DESIGN_QUBITS if max_qubits is None else max_qubits
     enough = real_array("target", _SMALLEST if target is None else target, _SMALLEST, 1)
     if enough.ndim:
         raise ValueError(f"target must be one number, got {quote(target)}")
-    return whole_number("max_qubits", budget, 1, _NO_BUDGET), float(enough)
+    return whole_number("max_qubits", budget, 1, MAX_DESIGN_QUBITS), float(enough)
 
 
 @dataclass(frozen=True)
 class _ByLevel(Rule):
+    """A rule for each level."""
+
     rules: Sequence[Rule]
 
     def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
         return self.rules[level].choose(level, matrices)
 
     def tied(self, matrices: SyndromeMatrices) -> BoolArray:
-        return np.any(np.broadcast_arrays(*(r.tied(matrices) for r in self.rules)), axis=0)
+        return reduce(np.logical_or, [rule.tied(matrices) for rule in self.rules])
 
 
-def _exact(candidate: Candidate, noise: Noise) -> Design:
+def _in_full(candidate: Candidate, noise: Noise) -> Design:
     """The tables of a candidate, and what they give when replayed at full precision."""
-    codes, rules = [s.code for s in candidate.steps], [s.rule for s in candidate.steps]
+    codes = [step.code for step in candidate.steps]
+    rules = [step.rule for step in candidate.steps]
     decoder = find_decoder(codes, noise, _ByLevel(rules))
     replay = Concatenation.of(codes, noise, decoder)
     channels, errors = collect_with_errors("channel", replay, len(codes))
@@ -215,19 +292,51 @@ def _exact(candidate: Candidate, noise: Noise) -> Design:
 def draw(
     figure: "Figure", panel: str, title: str, designs: Designs, noises: Mapping[int, Noise]
 ) -> None:
-    """Infidelity against qubits, beside the paper's codes under its optimized decoder."""
-    largest = max(designs[-1].qubits, 9)
-    for code in (code for code in map(get_code, PAPER_CODES) if code.n in noises):
+    """Plot infidelity against qubits, beside the paper's codes under its optimized decoder.
+
+    Args:
+        figure: The `Figure` to draw in.
+        panel: The name of its panel.
+        title: The panel's title.
+        designs: What `find_designs` gave.
+        noises: The noise on an innermost block, by its number of qubits. A code whose size is
+            missing gets no curve.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> from qecrepro.plotting import Figure
+        >>> noise = qr.depolarizing(0.01)
+        >>> figure = Figure(height=2)
+        >>> draw(figure, "a", "Depolarizing", qr.find_designs(noise, max_qubits=25), {5: noise})
+        >>> figure["a"].get_xlabel()
+        'physical qubits'
+    """
+    largest = max(designs[-1].qubits, _PLOTTED_QUBITS)
+    for code in map(get_code, PAPER_CODES):
+        if code.n not in noises:
+            continue
         qubits = [code.n**t for t in range(1, largest.bit_length()) if code.n**t <= largest]
         channels = logical_channels(code, noises[code.n], levels=len(qubits))
         values = [channel.infidelity for channel in channels]
         figure.curve(panel, code=code.name, qubits=qubits, infidelity=values)
+
     style = {"color": "black", "marker": "*", "markersize": 5, "linewidth": 0.8, "zorder": 3}
-    found: Any = {key: [getattr(d, key) for d in designs] for key in ("qubits", "infidelity")}
-    figure.line(panel, "best design found", style, code=list(map(_names, designs)), **found)
+    figure.line(
+        panel,
+        "best design found",
+        style,
+        code=[_names(design) for design in designs],
+        qubits=[design.qubits for design in designs],
+        infidelity=[design.infidelity for design in designs],
+    )
     for line in figure[panel].lines:  # a slope would promise what no code gives
         line.set_drawstyle("steps-post")
-    scales = {"xscale": "log", "yscale": "log" if designs[0].infidelity else "linear"}
     figure.title(
-        panel, title, xlabel="physical qubits", ylabel="infidelity $r$", xmargin=0.04, **scales
+        panel,
+        title,
+        xlabel="physical qubits",
+        ylabel="infidelity $r$",
+        xmargin=0.04,
+        xscale="log",
+        yscale="log" if designs[0].infidelity else "linear",
     )
