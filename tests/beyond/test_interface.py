@@ -149,7 +149,7 @@ def test_a_rule_chooses_on_the_mean_matrices():
 @pytest.mark.parametrize("gates", [[0], [0, 1, 0, 3], [0, 0, 5, 0], [2]], ids=str)
 def test_a_rule_that_keeps_none_of_the_shortcuts(noise, gates):
     """These tables undo no Pauli, break the code's symmetry, or take other gates than Paulis."""
-    codes = ["repetition-3", "five-qubit"] if 5 not in gates else ["five-qubit", "five-qubit"]
+    codes = ["repetition-3", "five-qubit"]
     soft = qr.soft_decoding(codes, noise, decoder=Table(gates))
     hard = qr.logical_channels(codes, noise, Table(gates))
     for estimate, channel in zip(soft, hard, strict=True):
@@ -162,8 +162,8 @@ def test_a_rule_that_keeps_none_of_the_shortcuts(noise, gates):
 def test_sampling_finds_the_failures_of_a_rule_that_ignores_soft_information(monkeypatch, p, gates):
     monkeypatch.setattr(decoding, "MAX_TERMS", 0)  # samples every level after the first
     arguments = "five-qubit", qr.depolarizing(p)
-    soft = qr.soft_decoding(*arguments, 4, decoder=Table(gates), samples=2048)[-1]
-    hard = qr.logical_channels(*arguments, Table(gates), 4)[-1].infidelity
+    soft = qr.soft_decoding(*arguments, 3, decoder=Table(gates), samples=4096)[-1]
+    hard = qr.logical_channels(*arguments, Table(gates), 3)[-1].infidelity
     assert abs(soft.infidelity - hard) < 4 * soft.error < hard
 
 
@@ -174,12 +174,17 @@ def test_the_threshold_of_a_rule():
     own, named = found(BestGate()), found("optimized")
     assert abs(own.value - named.value) < 4 * math.hypot(own.error, named.error)
 
-    ignoring = found(Table())
+    symmetric = Table()
+    symmetric.corrects_single_errors = True
+    ignoring = found(symmetric)
     hard = qr.threshold("five-qubit", qr.depolarizing, "symmetric").value
     assert abs(ignoring.value - hard) < 4 * ignoring.error < 0.02
 
 
-def test_a_rule_that_lets_a_single_error_through_has_no_threshold():
+def test_a_rule_that_promises_nothing_must_remove_the_noise_in_full():
+    majority_vote = qr.soft_threshold("repetition-3", as_text, decoder=Table(), samples=512)
+    assert abs(majority_vote.value - 0.5) < 4 * majority_vote.error < 0.05
+    # This table lets a single error through.
     assert qr.soft_threshold("repetition-3", as_text, decoder=Table([0, 1]), samples=512).value == 0
 
 

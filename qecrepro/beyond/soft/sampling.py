@@ -94,12 +94,15 @@ def _tilted_blocks(
         blocks[has_letter] = _draw(confusion[:, letter], int(has_letter.sum()), rng)
 
     # 3. A block's tilt is how much likelier the draws by bounds make it than plain ones do.
-    given_the_member = confusion[blocks] / confusion[blocks, :1]
-    own_bounds = by_labels(code, given_the_member)[:, 0]  # logical operators have the syndrome 0
     tilt = np.zeros(count)
-    for logical_class in classes:
-        tilt += own_bounds[:, logical_class] / bounds[logical_class].sum()
-    return blocks, 1 / (plain + per_class * tilt)
+    with np.errstate(over="ignore", invalid="ignore"):
+        given_the_member = confusion[blocks] / confusion[blocks, :1]
+        own_bounds = by_labels(code, given_the_member)[:, 0]  # logical operators have syndrome 0
+        for logical_class in classes:
+            tilt += own_bounds[:, logical_class] / bounds[logical_class].sum()
+        shares = 1 / (plain + per_class * tilt)
+    # Where the tilt overflows, the block is too rare for float64.
+    return blocks, np.where(np.isfinite(tilt), shares, 0)
 
 
 @per_code
