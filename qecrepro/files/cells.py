@@ -1,10 +1,13 @@
-"""From text to rows of cells."""
+"""Stage one of reading a table: from text or a workbook to rows of cells. No physics here."""
 
 import csv
 import io
 import re
+import warnings
+import zipfile
 from collections.abc import Iterable, Iterator
 
+from .._support.arrays import quote
 from .._support.typed import GROUPED
 
 # Each row that is not blank, with the number of its line.
@@ -36,3 +39,30 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
         if found and not GROUPED[found[1]].fullmatch(cell) and cell.count(found[1]) == 1:
             marks.add(found[1])
     return marks.pop() if len(marks) == 1 else "," if delimiter == ";" and not marks else None
+
+
+_MAX_UNPACKED = 20_000_000
+
+
+def sheets(data: bytes) -> dict[str, str]:
+    """The text of each sheet that is not empty, by its name."""
+    import openpyxl
+
+    try:
+        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        if size > _MAX_UNPACKED:
+            raise ValueError(f"it unpacks to {size // 10**6} MB")
+        with warnings.catch_warnings(action="ignore"):  # of styles, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            texts = {}
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()
+                text = io.StringIO()
+                csv.writer(text, "excel-tab", lineterminator="\n").writerows(sheet.values)
+                texts[sheet.title] = text.getvalue()
+    except Exception as error:  # a damaged archive can raise almost anything
+        raise ValueError(
+            f"this is an archive, but no .xlsx workbook that can be read ({quote(str(error))}); "
+            "save a table as CSV, an array as .npy"
+        ) from None
+    return {name: text for name, text in texts.items() if text.strip()}

@@ -10,7 +10,7 @@ from .._support.typed import SECONDS, naming
 from ..noise.forms import BlockNoise, in_turn
 from ..noise.models import thermal
 from ..noise.text import TIMES, Model
-from .devices.calibration import Calibration
+from .devices import Calibration
 from .sources import Part, Source
 
 _LIFETIMES = 3  # a search over times ends after so many, when little of the qubit is left

@@ -6,13 +6,13 @@ import re
 from .._support.arrays import quote
 from .._support.typed import clean
 from ..noise.forms import Channels
+from .cells import sheets as workbook_sheets
 from .channels import MatrixReader
-from .devices.calibration import Calibration
+from .devices import Calibration
 from .devices.ibm import from_properties
 from .devices.tables import from_text as calibration_from_text
 from .literals import load_npy
 from .text import FilePath, Notes, decode, parse_json, read_bytes
-from .workbooks import sheets as workbook_sheets
 
 _NPY_START = b"\x93NUMPY"
 _ZIP_START = b"PK\x03\x04"  # a workbook is a zip file

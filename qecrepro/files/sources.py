@@ -22,7 +22,7 @@ from ..noise.models import CorrelatedNoise, pauli_channel
 from ..noise.representations import REPRESENTATIONS
 from ..noise.text import Model, parse
 from .channels.ideal_gate import inverse, warn_if_gate
-from .devices.calibration import Calibration
+from .devices import Calibration
 from .devices.ibm import from_qiskit
 from .noise_files import read_file
 from .text import FilePath, Notes

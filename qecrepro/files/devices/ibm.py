@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..._support.arrays import quote
-from .calibration import Calibration
+from . import Calibration
 
 
 def from_properties(content: Any) -> Calibration | None:

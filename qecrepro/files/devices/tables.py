@@ -6,7 +6,7 @@ from ..._support.arrays import quote
 from ..._support.typed import naming, unit
 from ..cells import Rows, decimal_mark, splittings
 from ..text import Notes, printable
-from .calibration import Calibration, label_key
+from . import Calibration, label_key
 
 _TIME_COLUMN = re.compile(
     r"t[ _]?(?P<which>[12])[ _]*(?P<kind>\*|star|echo|e(?![a-z])|hahn|ramsey)?[ _]*(time)?"
