@@ -9,8 +9,8 @@ from ..noise.forms import Channels
 from .cells import sheets as workbook_sheets
 from .channels import MatrixReader
 from .devices import Calibration
-from .devices.ibm import from_properties
 from .devices.tables import from_text as calibration_from_text
+from .devices.vendors import from_properties
 from .literals import load_npy
 from .text import FilePath, Notes, decode, parse_json, read_bytes
 

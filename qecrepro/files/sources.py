@@ -23,7 +23,7 @@ from ..noise.representations import REPRESENTATIONS
 from ..noise.text import Model, parse
 from .channels.ideal_gate import inverse, warn_if_gate
 from .devices import Calibration
-from .devices.ibm import from_qiskit
+from .devices.vendors import from_qiskit
 from .noise_files import read_file
 from .text import FilePath, Notes
 
