@@ -4,7 +4,7 @@ import pytest
 
 from qecrepro.cli import main
 
-# The tests that take over a second with all their cases, by file. `-m "not slow"` leaves them out.
+# By file, the tests that take a second or more with all their cases. `-m "not slow"` omits them.
 SLOW = {
     "qecrepro/beyond/README.md": ["README.md"],
     "qecrepro/replication/readings.py": ["*.q_thresholds"],
@@ -13,6 +13,7 @@ SLOW = {
         "test_the_last_level_is_never_worse",
     ],
     "tests/beyond/test_designs.py": [
+        "test_a_missed_target_and_no_noise",
         "test_density_matrices_give_the_same",
         "test_no_pair_of_codes_in_any_frames_does_better",
         "test_no_single_code_does_better",
@@ -26,6 +27,7 @@ SLOW = {
         "test_coherent_noise_follows_the_majority_at_any_depth",
         "test_correctable_means_that_the_infidelity_tends_to_zero",
         "test_error_bars_cover_known_values_as_often_as_they_should",
+        "test_level_three_against_a_separate_implementation",
         "test_more_samples_give_a_smaller_error_and_a_seed_repeats",
         "test_the_commands_print_the_error",
         "test_the_error_of_a_lifetime_is_in_seconds",
@@ -33,8 +35,14 @@ SLOW = {
     ],
     "tests/cli/test_device.py": [
         "test_a_table_gives_every_block_the_same_qubits",
+        "test_an_own_code_shows_*",
         "test_the_ranking",
         "test_the_saved_physical_operations_give_the_reported_channel",
+    ],
+    "tests/cli/test_interface.py": [
+        "test_a_list_of_text_and_files",
+        "test_help_is_enough_to_start",
+        "test_the_commands_take_correlated_noise",
     ],
     "tests/decoders/test_from_function.py": ["test_matching_on_surface_17_under_a_rotation"],
     "tests/engine/test_coding_map.py": [
@@ -57,32 +65,40 @@ SLOW = {
     ],
     "tests/files/test_matrices.py": ["test_noisy_ptms_near_the_identity_are_still_repaired"],
     "tests/replication/test_replication.py": ["test_verdicts_report_and_readme_are_current"],
-    "tests/reproduce/test_cleanliness.py": ["test_nothing_is_left_*", "test_a_legacy_console"],
-    "tests/reproduce/test_notebooks.py": ["test_outputs_and_data_are_current"],
+    "tests/reproduce/test_cleanliness.py": ["test_a_legacy_console", "test_nothing_is_left_*"],
+    "tests/reproduce/test_notebooks.py": [
+        "test_a_changed_number_*",
+        "test_outputs_and_data_are_current",
+    ],
     "tests/reproduce/test_reproduce.py": [
+        "test_a_failure_*",
         "test_a_quick_run_*",
+        "test_an_interruption_*",
         "test_other_parameters",
         "test_plain_papermill_*",
         "test_two_runs_*",
-        "test_a_failure_*",
-        "test_an_interruption_*",
     ],
     "tests/test_manual.py": [
         "test_the_commands_run_on_the_sample_files",
         "test_the_table_of_lookahead_thresholds",
     ],
-    "tests/test_parallel.py": ["test_soft_decoding_*", "test_csvs_equal_*", "test_from_python"],
+    "tests/test_parallel.py": ["test_csvs_equal_*", "test_from_python", "test_soft_decoding_*"],
     "tests/test_released.py": [
         "test_the_papers_path_loads_nothing_from_beyond_and_importing_allocates_little"
     ],
     "tests/test_routes.py": [
         "test_a_design_replays_to_the_same_and_never_loses_to_its_first_code",
+        "test_a_gate_and_its_inverse_change_nothing",
         "test_a_saved_table_replays_to_the_same",
         "test_a_set_of_one_noise_gives_optimized",
         "test_soft_decoding_never_loses_to_a_table",
         "test_soft_decoding_takes_the_majority_of_all_qubits",
     ],
     "tests/test_symbolic.py": ["test_a_generic_matrix_agrees_with_the_simulation"],
+    "tests/test_thresholds.py": [
+        "test_correctable_means_the_limit",
+        "test_the_thresholds_of_a_repetition_code",
+    ],
 }
 
 
