@@ -84,9 +84,8 @@ def by_halves(code: StabilizerCode, ptms: Array) -> Array:
     for rows in slices(len(ptms), max(1, _BATCH // block.work)):
         noise = np.ascontiguousarray(ptms[rows].T)  # [input, output, qubit, row]
         table = _table(block, np.arange(4), noise, kept={})
-        transformed = _walsh_hadamard(table.reshape(16, size, -1))
-        by_syndrome = transformed.take(place_of_syndrome, axis=1).reshape(table.shape)
-        result[rows] = (by_syndrome * signs[..., None]).T
+        by_syndrome = _walsh_hadamard(table.reshape(16, size, -1)).take(place_of_syndrome, axis=1)
+        result[rows] = (by_syndrome.reshape(table.shape) * signs[..., None]).T
     return result / size
 
 
