@@ -55,10 +55,13 @@ def quick_run(tmp_path_factory):
     subprocess.run(build, cwd=Path(__file__).parents[2], check=True, capture_output=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         wheel.extractall(folder / "site")
+    environment = os.environ | {"PYTHONPATH": str(folder / "site")}
+    # Coverage would slow this run by over half, and it counts these notebooks under nbval.
+    environment.pop("COVERAGE_PROCESS_CONFIG", None)
     subprocess.run(
         [sys.executable, "-m", "qecrepro", "reproduce", "--quick", *COARSE],
         cwd=folder,
-        env=os.environ | {"PYTHONPATH": str(folder / "site")},
+        env=environment,
         check=True,
     )
     return folder
