@@ -21,6 +21,12 @@ SLOW = {
         "test_the_command_saves_a_design_that_analyze_replays",
         "test_what_a_plain_beam_search_reaches",
     ],
+    "tests/beyond/test_noise_forms_and_rules.py": [
+        "test_a_rule_that_*",
+        "test_each_form_of_bit_flips",
+        "test_sampling_finds_*",
+        "test_the_threshold_of_a_rule",
+    ],
     "tests/beyond/test_soft.py": [
         "test_a_channel_for_each_qubit_against_density_matrices",
         "test_a_later_code_of_a_list_mends_what_the_first_ones_let_grow",

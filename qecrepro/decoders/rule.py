@@ -41,14 +41,41 @@ class Rule:
         Returns:
             The index of a gate for each group, or for each syndrome. Where the choice depends on
             the noise, the shape is (rows, groups) or (rows, syndromes).
+
+        Examples:
+            >>> class Lightest(Rule):
+            ...     def choose(self, level, matrices):
+            ...         return [0] * matrices.groups
         """
         raise NotImplementedError(f"{type(self).__name__} needs a method choose(level, matrices)")
 
     def check(self, codes: Levels) -> None:
-        """Optional: refuse, before any work, codes that it cannot decode."""
+        """Optional: refuse, before any work, codes that it cannot decode.
+
+        Args:
+            codes: A code for each level, innermost first.
+
+        Examples:
+            >>> class SevenQubits(Rule):
+            ...     def check(self, codes):
+            ...         if any(code.n != 7 for code in codes):
+            ...             raise ValueError("this decoder is for codes of seven qubits")
+        """
 
     def tied(self, matrices: SyndromeMatrices) -> BoolArray:
-        """Optional: the groups whose choice more digits might change, to have those digits."""
+        """Optional: say where more digits might change the choice, to get those digits.
+
+        Args:
+            matrices: The same as for `choose`.
+
+        Returns:
+            A mask that broadcasts to (rows, groups). By default it is false throughout.
+
+        Examples:
+            >>> class Careful(Rule):
+            ...     def tied(self, matrices):
+            ...         return np.ones(matrices.shape, dtype=bool)
+        """
         return np.zeros(1, dtype=bool)
 
 

@@ -282,7 +282,18 @@ class Source:
         return in_turn([self.part_on(part, n) for part in self.parts])
 
     def on_each_qubit(self, n: int) -> list[Channel]:
-        """The channel that each qubit of a block sees on its own; just one, if they are alike."""
+        """Give the channel that each qubit of a block sees on its own.
+
+        Args:
+            n: The number of qubits of the code.
+
+        Returns:
+            A channel for each qubit, or just one if they are alike.
+
+        Examples:
+            >>> Source.read("correlated:p=0,q=0.3").on_each_qubit(5)
+            [<Channel with infidelity 0.08>]
+        """
         noise = self.on(n)
         if isinstance(noise, CorrelatedNoise):
             # Each qubit of the ring is in two of its n pairs of neighbours.
@@ -290,7 +301,20 @@ class Source:
         return noise if isinstance(noise, list) else [noise]
 
     def part_on(self, part: Part, n: int | None) -> BlockNoise:
-        """The noise of one part on a block of n qubits."""
+        """Give the noise of one part on a block.
+
+        Args:
+            part: One of `parts`.
+            n: The number of qubits of the code, or None if it is not known.
+
+        Returns:
+            A channel, a list of one a qubit, or correlated noise.
+
+        Examples:
+            >>> source = Source.read("depolarizing:p=0.03 + damping:p=0.1")
+            >>> source.part_on(source.parts[0], 5)
+            <Channel with infidelity 0.02>
+        """
         if isinstance(part, Model):
             return part.channel()
         if isinstance(part, Calibration):

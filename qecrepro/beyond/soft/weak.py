@@ -167,8 +167,8 @@ def _ways_to(code: StabilizerCode, qubit: int, labels: IntArray) -> _Ways:
     reached = plan.walk.sizes[qubit - 1] if qubit else 1
     is_possible = (labels[:, None] ^ moves) < reached
     # Labels add linearly, so each has the same number of possible letters.
-    _, letters = np.nonzero(is_possible)
-    letters = letters.reshape(len(labels), -1).T
+    _, possible_letters = np.nonzero(is_possible)
+    letters = possible_letters.reshape(len(labels), -1).T
 
     before = labels ^ moves[letters]
     turns_of_phase = np.rint(np.angle(phases) / (np.pi / 2)).astype(int)
