@@ -9,7 +9,7 @@ from typing import Any
 
 from .._support.staging import staging
 from .._support.workers import JOBS_VARIABLE, SCHEDULER_VARIABLE, workers
-from ..reproduce import catalog, parameters
+from ..reproduce import catalog
 from .inputs import add_jobs, with_jobs
 
 
@@ -48,7 +48,7 @@ def _list(_: Namespace) -> None:
 def _reproduce(options: Namespace) -> int:
     start = time.perf_counter()
     notebooks = catalog.select(options.names)
-    changes = parameters.changes(notebooks, options.given, quick=options.quick)
+    changes = catalog.changes(notebooks, options.given, quick=options.quick)
     draft = options.quick or any(changes)
     out = options.out or Path("figures-draft" if draft else "figures")
     if options.executed:

@@ -1,12 +1,23 @@
-"""The notebooks, and what their parameters cells say."""
+"""The notebooks and their parameters, which are checked before any work; papermill only warns."""
 
 import ast
 import json
+import math
+import platform
+import re
+import warnings
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from .._support.arrays import quote, unknown
+from ..codes.built_in import PAPER_CODES
+from ..decoders.names import DECODERS
+from ..files.generators import load_code
+from ..files.sources import read_content
+from ..limits import MAX_LEVELS, MAX_LIST_MEMBERS
 
 
 @dataclass(frozen=True)
@@ -98,3 +109,117 @@ def _assignments(source: str) -> tuple[dict[str, Any], dict[str, str]]:
                 after_value = lines[last_line - 1][statement.end_col_offset :]
                 comments[name] = after_value.strip("# ")
     return values, comments
+
+
+# A name means the same in every notebook. The rule for a list applies to each member.
+_RANGES = {
+    "p": (0, 1),
+    "p_values": (0, 1),
+    "p_max": (0.001, 1),
+    "q_max": (0.001, 1),
+    "perturbation": (0, 1),
+    "theta": (0.01, 1.5),
+    "levels": (1, MAX_LEVELS),
+    "max_qubits": (15, 10**6),
+    "points": (3, 100_000),
+    "mesh": (3, 2001),
+    "samples": (2, 100_000),
+    "blocks": (512, 10**6),
+    "soft_points": (2, 100),
+    "training_samples": (1, 100_000),
+    "seed": (0, 2**32),
+}
+_CHOICES: dict[str, Collection[str]] = {
+    "code": PAPER_CODES,
+    "codes": PAPER_CODES,
+    "infidelity_codes": PAPER_CODES,
+    "rotation_code": PAPER_CODES,
+    "damping_code": PAPER_CODES,
+    "single_level_code": PAPER_CODES,
+    "larger_code": ("reed-muller-15", "color-17"),
+    "decoder": DECODERS,
+    "decoders": DECODERS,
+    "axis": ("x", "y", "z"),
+}
+_TRUTHS = {"true": True, "false": False}
+_KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+MANIFEST_VERSION = 1
+_LIBRARIES = ("qecrepro", "numpy", "scipy", "gmpy2", "sympy", "matplotlib", "papermill")
+
+
+def changes(
+    notebooks: Sequence[Notebook], given: Sequence[Sequence[str]], *, quick: bool
+) -> list[dict[str, Any]]:
+    """For each notebook, the values that differ from its defaults.
+
+    A given name goes to each notebook that has it.
+    """
+    valid = sorted({name for notebook in notebooks for name in notebook.defaults})
+    for name, _ in given:
+        if name not in valid:
+            raise unknown("parameter", name, valid)
+    result = []
+    for notebook in notebooks:
+        values = dict(notebook.quick) if quick else {}
+        for name, text in given:
+            if name in notebook.defaults:
+                values[name] = parse(name, text, notebook.defaults[name])
+        defaults = notebook.defaults
+        result.append({name: value for name, value in values.items() if value != defaults[name]})
+    return result
+
+
+def parse(name: str, text: str, default: Any) -> Any:
+    """`text` as a value of the type of `default`. A list is 1,2,3, in any brackets or none."""
+    if name == "noise":
+        with warnings.catch_warnings(action="ignore"):  # the notebook will show them
+            read_content(text)
+    if name == "code" and not default:  # where the code is optional, it may be a file too
+        if text:
+            load_code(text)
+        return text
+    if isinstance(default, list):
+        return _list(name, text, default)
+    return _scalar(name, text, type(default))
+
+
+def _list(name: str, text: str, default: list[Any]) -> list[Any]:
+    """An empty default stands for any number of names, or none."""
+    kind = type(default[0]) if default else str
+    members = re.findall(r"[^\s,'\"]+", text.strip("[]() "))
+    values = [_scalar(name, member, kind) for member in members]
+    repeats = len(set(values)) < len(values)
+    if repeats or (default and not 1 <= len(values) <= MAX_LIST_MEMBERS):
+        raise ValueError(
+            f"parameter {name} needs 1 to {MAX_LIST_MEMBERS} different values, got {quote(text)}"
+        )
+    return values
+
+
+def _scalar(name: str, text: str, kind: type) -> Any:
+    try:
+        value = _TRUTHS[text.lower()] if kind is bool else kind(text)
+    except (ValueError, KeyError):
+        raise ValueError(f"parameter {name} must be {_KINDS[kind]}, got {quote(text)}") from None
+    if name in _CHOICES and value not in _CHOICES[name]:
+        raise unknown(f"value of {name}", value, _CHOICES[name])
+    low, high = _RANGES.get(name, (-math.inf, math.inf))
+    if kind in (int, float) and not low <= value <= high:
+        raise ValueError(f"parameter {name} must lie in [{low:g}, {high:g}], got {text}")
+    return value
+
+
+def write_manifest(folder: Path, name: str, parameters: dict[str, Any]) -> None:
+    """Record how the figure `name` was made."""
+    versions = {"python": platform.python_version()}
+    versions |= {library: version(library) for library in _LIBRARIES}
+    manifest = {
+        "format_version": MANIFEST_VERSION,
+        "notebook": f"{name}.ipynb",
+        "parameters": parameters,
+        "seed": parameters.get("seed"),
+        "versions": versions,
+    }
+    text = json.dumps(manifest, indent=2, default=str) + "\n"
+    (folder / f"{name}.manifest.json").write_text(text, "utf-8")

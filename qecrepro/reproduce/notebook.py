@@ -10,7 +10,7 @@ from .._support.progress import PROGRESS_VARIABLE
 from .._support.staging import staging
 from ..plotting import Figure
 from . import catalog
-from .parameters import parse, write_manifest
+from .catalog import parse, write_manifest
 
 
 def _is_interactive() -> bool:

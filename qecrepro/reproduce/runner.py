@@ -25,8 +25,7 @@ from nbformat import NotebookNode
 
 from .._support.progress import PROGRESS_VARIABLE
 from .._support.staging import OUT_VARIABLE, staging
-from .catalog import Notebook
-from .parameters import write_manifest
+from .catalog import Notebook, write_manifest
 
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 5  # for a kernel and its workers to end before they are killed

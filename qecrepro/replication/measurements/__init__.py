@@ -4,8 +4,7 @@ from . import (  # noqa: F401
     correlated,
     damping,
     formalism,
-    perturbations,
     rotation_infidelities,
     rotation_thresholds,
-    twirling,
+    wrong_model,
 )
