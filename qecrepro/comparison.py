@@ -3,6 +3,9 @@
 Data goes one way. `analyze` and the command each *read* their input, and hand it to `compare`.
 That *checks* every case, so that a refusal comes before any long work, and then *computes* a record
 for each level. analysis.py *shows* the records as a table or a figure.
+
+`HardDecoding` and `SoftDecoding` hold all that differs between the two kinds of decoder, so the
+command `threshold` uses them too.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -169,10 +172,10 @@ class HardDecoding:
             for channel in channels
         ]
 
-    def correctable(self, code: Codes, noise: Noise, known: Sequence[float]) -> bool | None:
+    def correctable(self, code: Codes, noise: Noise, infidelities: Sequence[float]) -> bool | None:
         """None where the further levels that would settle it are out of reach."""
         safe = safe_infidelities(Concatenation.of(code, noise, self.decoder))[:, 0]
-        if _reaches_safety(known, list(safe)):
+        if _reaches_safety(infidelities, list(safe)):
             return True
         try:
             self.check(code, noise, MAX_LEVELS)
@@ -207,13 +210,13 @@ class SoftDecoding:
         estimates = soft_decoding(code, noise, levels, **self.sampling)
         return [asdict(estimate) | {"diamond_distance": None} for estimate in estimates]
 
-    def correctable(self, code: Codes, noise: Noise, known: Sequence[float]) -> bool | None:
+    def correctable(self, code: Codes, noise: Noise, infidelities: Sequence[float]) -> bool | None:
         """None where the noise is too near the threshold for the samples to tell."""
         from .beyond.soft.threshold import is_soft_correctable
 
         codes = as_codes(code)
         safe = [safe_infidelity(codes[level:]) for level in range(len(codes))]
-        if _reaches_safety(known, safe):
+        if _reaches_safety(infidelities, safe):
             return True
         return is_soft_correctable(code, noise, self.sampling.get("seed", 0))
 

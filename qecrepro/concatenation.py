@@ -12,11 +12,9 @@ from ._support.workers import spread
 from .codes.built_in import Codes, as_codes
 from .codes.gates import GateNames, usable_by_level
 from .codes.stabilizer import StabilizerCode
-from .decoders.fixed import Fixed
 from .decoders.level import Level, Wanted, audited
 from .decoders.names import AnyDecoder, as_rule
 from .decoders.rule import Rule, checked_choice
-from .decoders.search import Search
 from .decoders.table import Decoder
 from .engine.precision import Arithmetic, resolve, warn
 from .engine.syndromes import refuse_too_large, syndrome_matrices
@@ -117,8 +115,8 @@ class Concatenation:
 
 
 def _for_rows(rule: Rule, rows: Array | slice) -> Rule:
-    """Only tables that were found earlier can differ from row to row."""
-    return rule[rows] if isinstance(rule, Fixed) else rule
+    """A rule that differs from row to row, as tables found earlier do, can be indexed."""
+    return rule[rows] if hasattr(rule, "__getitem__") else rule
 
 
 @lru_cache(maxsize=1024)  # a threshold asks at every level of every probe
@@ -205,7 +203,7 @@ def _collect_chunk(wanted: Wanted, count: int, chunk: Concatenation) -> list[Arr
     def attempt(rows: IntArray, arithmetic: Arithmetic) -> tuple[list[Array], BoolArray]:
         part = chunk[rows]
         rule = part.decoder
-        if isinstance(rule, Search):  # it looks at all levels, and then its tables are followed
+        if hasattr(rule, "plan"):  # a search looks at all levels, and then its tables are followed
             rule = rule.plan(part.codes_up_to(count), part.noise, arithmetic)
         levels = replace(part, decoder=rule).levels(count, arithmetic)
         return audited(wanted, progress(levels, "levels", count), count, rule)

@@ -38,7 +38,7 @@ _UNCHANGED = 1e-12  # the summed change of a channel's entries, at a fixed point
 _FAINT = 1e-10  # below this infidelity, float64 may have dropped the error that decides the limit
 _IGNORING_LEVELS = 3  # so many inner levels may ignore an error, and float64 still serves
 _LONG = Arithmetic(1280)  # rounds at 1e-380, which 50 levels cannot raise into the range of float64
-_SMALLEST = 1e-300  # float64 holds this too, as the large codes need
+_SMALLEST = 1e-300  # within float64, since codes above 11 qubits have no long floats
 _SEARCHED_LEVELS = 3  # beyond the listed codes, where the last one has no safe infidelity
 
 
@@ -168,8 +168,7 @@ def safe_infidelities(whole: Concatenation) -> FloatArray:
     unless it sets `corrects_single_errors = True`.
     """
     rule = whole.decoder
-    own_tables = rule.levels if isinstance(rule, Fixed) else 0
-    codes = whole.codes_up_to(max(len(whole.codes), own_tables))
+    codes = whole.codes_up_to(max(len(whole.codes), rule.levels))
     promised = getattr(rule, "corrects_single_errors", type(rule).choose in _SOUND_CHOICES)
     bounds = np.full((len(codes), len(whole)), NEVER)
     for level, code in enumerate(codes):

@@ -49,6 +49,12 @@ class Threshold:
             0 where the smallest step does.
         fails_anywhere: Whether any parameter up to `upper` was found uncorrectable.
         upper: Where the search ended.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> found = qr.threshold("five-qubit", qr.depolarizing, upper=0.1)
+        >>> found.value, found.fails_anywhere
+        (0.1, False)
     """
 
     value: Any

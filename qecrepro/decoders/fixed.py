@@ -35,9 +35,8 @@ class Fixed(Rule):
     codes: Levels
     tables: list[IntArray]  # each (syndromes,) or (rows, syndromes)
 
-    @property
-    def levels(self) -> int:
-        return len(self.tables)
+    def __post_init__(self) -> None:
+        self.levels = len(self.tables)
 
     def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
         return self.tables[min(level, self.levels - 1)]

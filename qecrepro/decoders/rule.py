@@ -1,5 +1,6 @@
 """The one interface that every decoder meets."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -28,15 +29,22 @@ class Rule:
         [<Channel with infidelity 0.00133605>]
     """
 
+    levels = 0  # how many of the first levels have a table of their own
+
     def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
         """Step 3 of Fig. 2.
 
         Args:
             level: The level of concatenation, counted from 0.
-            matrices: The level's `.code`, and the `.ptms` of its syndromes after the symmetric
-                recovery, of shape (rows, groups, 4, 4). A row is one noise of an array. Syndromes
-                with equal matrices form a group: `.groups` counts them, and `.group_of` gives each
-                syndrome's. `.gates` has the PTMs of the code's gates, which start I, X, Y, Z.
+            matrices: The level's process matrices after the symmetric recovery. Syndromes with
+                equal matrices form a group, and a row is one noise of an array. It has:
+                `.ptms`, of shape (rows, groups, 4, 4): the PTM of one syndrome of each group, times
+                its probability. Where float64 is not enough, `choose` is called again from level
+                0 with long floats in an object array; `.ptms.astype(float)` serves for both.
+                `.groups`, their number, and `.group_of`, the group of each syndrome.
+                `.code`, and `.gates`, the PTMs of its gates, which start I, X, Y, Z.
+                `.is_usable`, a mask of the gates that the levels below can carry out.
+                `.traces(gates)`, Tr(L g) for each gate L, of shape (gates, rows, groups).
 
         Returns:
             The index of a gate for each group, or for each syndrome. Where the choice depends on
@@ -98,4 +106,12 @@ def checked_choice(rule: Rule, level: int, matrices: SyndromeMatrices) -> IntArr
             f"{type(rule).__name__}.choose must give whole numbers from 0 to {count - 1}, for the "
             f"gates of {matrices.code.name}; got {quote(np.unique(gates))}"
         )
-    return gates.astype(np.intp)
+    gates = gates.astype(np.intp)
+    chosen = {transversal_gates(matrices.code).names[gate] for gate in np.unique(gates)}
+    if not chosen <= matrices.usable:
+        warnings.warn(
+            f"{type(rule).__name__} chose gates at level {level + 1} that the levels below cannot "
+            "carry out transversally, so the result cannot be built; keep to matrices.is_usable",
+            stacklevel=2,
+        )
+    return gates

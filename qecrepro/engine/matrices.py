@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._support.arrays import Array, FloatArray, IntArray
+from .._support.arrays import Array, BoolArray, FloatArray, IntArray
 from ..codes.gates import ALL_GATES, GateNames, transversal_gates
 from ..codes.stabilizer import StabilizerCode
 from ..limits import MAX_QUBITS_IN_LONG_FLOATS
@@ -71,7 +71,8 @@ class SyndromeMatrices(ABC):
         """How many groups of syndromes there are."""
         return self.shape[1]
 
-    # Rules that users have written may know these two by their other names.
+    # Rules that users have written may know these by their other names.
+    resolution = property(lambda self: self.arithmetic.resolution)
     classes = groups
     class_of = property(lambda self: self.group_of)
 
@@ -84,6 +85,12 @@ class SyndromeMatrices(ABC):
     def gates(self) -> FloatArray:
         """The PTMs of the code's gates, as far as they are worth trying on these matrices."""
         return transversal_gates(self.code).ptms
+
+    @property
+    def is_usable(self) -> BoolArray:
+        """For each of `gates`: whether the levels below can carry it out."""
+        names = transversal_gates(self.code).names[: len(self.gates)]
+        return np.array([name in self.usable for name in names])
 
     def traces(self, gates: FloatArray) -> FloatArray:
         """Tr(L g) for each of the PTMs L, of shape (gates, rows, groups). It takes float64."""

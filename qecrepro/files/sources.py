@@ -20,7 +20,7 @@ from ..noise.channel import Channel
 from ..noise.forms import BlockNoise, Channels, Noise, as_channel, in_turn, mixture
 from ..noise.models import CorrelatedNoise, pauli_channel
 from ..noise.representations import REPRESENTATIONS
-from ..noise.text import Model, parse
+from ..noise.text import Model, parse, split_list
 from .channels.ideal_gate import inverse, warn_if_gate
 from .devices import Calibration
 from .devices.vendors import from_qiskit
@@ -35,9 +35,6 @@ _SAME_QUBITS = "each qubit has its own noise, and every innermost block is given
 _CORRELATED = "the physical figures are those of one qubit of a block, and leave out correlations"
 
 _LIKE_A_MODEL = re.compile(r"\s*[a-z][\w-]+\s*(:(?![/\\])|$)", re.IGNORECASE)  # unlike C:\ or a.csv
-_MODEL_START = r"""\s*['"]?[a-z][\w-]+\s*:"""
-_LIST_OF_MODELS = re.compile(rf"\s*\[({_MODEL_START}.*)\]\s*", re.IGNORECASE | re.DOTALL)
-_COMMA_BEFORE_A_MODEL = re.compile(rf",(?={_MODEL_START})", re.IGNORECASE)
 _SIGN_MAY_FOLLOW = re.compile(r"(\d\.?e|[=,(\[])\s*$", re.IGNORECASE)  # as in 1e+3 or theta=+1
 
 
@@ -440,12 +437,8 @@ def _pieces(source: FilePath | Noise) -> list[Any]:
         return [source]
     pieces: list[str | list[str]] = []
     for text in _split_at_plus(os.fspath(source)):
-        bracketed = _LIST_OF_MODELS.fullmatch(text)
-        if bracketed and not _is_file(text):
-            members = _COMMA_BEFORE_A_MODEL.split(bracketed[1])
-            pieces.append([member.strip(" \n'\"") for member in members])
-        else:
-            pieces.append(text)
+        members = split_list(text)
+        pieces.append(members if members and not _is_file(text) else text)
     return pieces
 
 

@@ -20,7 +20,7 @@ from .._support.arrays import FloatArray, library, quote, real_array
 from .channel import Channel, from_library
 from .kraus import Kraus
 from .models import CorrelatedNoise
-from .text import parse
+from .text import parse, split_list
 
 Noise: TypeAlias = Any  # any of the forms above
 Channels = Channel | list[Channel]
@@ -34,6 +34,8 @@ def as_noise(noise: Noise) -> BlockNoise:
     """Any form of noise as a channel, a list of one channel a qubit, or correlated noise."""
     if isinstance(noise, Channel | CorrelatedNoise):
         return noise
+    if isinstance(noise, str):
+        noise = split_list(noise) or noise
     if isinstance(noise, list | tuple):
         return [as_channel(each) for each in noise]
     if isinstance(noise, os.PathLike) or (isinstance(noise, str) and _FILE_NAME.fullmatch(noise)):

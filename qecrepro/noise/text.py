@@ -34,6 +34,9 @@ MODELS = {
     "thermal": Kind(noise.thermal, "idling; times need a unit, as in t1=80us"),
     "correlated": Kind(noise.correlated_dephasing, "depolarizing p or, with chance q, one ZZ pair"),
 }
+_MODEL_START = r"""\s*['"]?[a-z][\w-]+\s*:"""
+_LIST = re.compile(rf"\s*\[({_MODEL_START}.*)\]\s*", re.IGNORECASE | re.DOTALL)
+_COMMA_BEFORE_A_MODEL = re.compile(rf",(?={_MODEL_START})", re.IGNORECASE)
 TIMES = ("t1", "t2", "time")
 
 # A comma ends a value only before the next name, so that axis=1,1,1 stays whole.
@@ -60,6 +63,13 @@ class Model:
             needed = " and ".join(missing) or " or ".join(kind.parameters)
             raise ValueError(f"the model {self.name} needs a value for {needed}")
         return kind.function(**values)
+
+
+def split_list(text: str) -> list[str]:
+    """The members of "[MODEL, MODEL, ...]", which has one a qubit; none for any other text."""
+    found = _LIST.fullmatch(text)
+    members = _COMMA_BEFORE_A_MODEL.split(found[1]) if found else []
+    return [member.strip().strip("'\"") for member in members]
 
 
 def parse(text: str, time: str | None = None) -> Model:

@@ -57,3 +57,30 @@ def test_a_faulty_rule_is_refused(decoder, message):
 @pytest.mark.parametrize("name", names.DECODERS)
 def test_no_noise_needs_no_gate(name):
     assert qr.logical_channels("steane", qr.depolarizing(0), name, 2)[1].infidelity == 0
+
+
+class BestTrace(qr.Rule):
+    def __init__(self, careful):
+        self.careful = careful
+
+    def choose(self, level, matrices):
+        traces = matrices.traces(matrices.gates).astype(float)
+        if self.careful:
+            traces[~matrices.is_usable] = -np.inf
+        return traces.argmax(axis=0)
+
+
+def test_a_gate_that_cannot_be_built_gives_a_warning():
+    codes, noise = ["five-qubit", "steane"], qr.rotation(0.5, (1, 2, 3))
+    with pytest.warns(UserWarning, match="level 2 that the levels below cannot"):
+        qr.logical_channels(codes, noise, BestTrace(careful=False))
+    found = qr.logical_channels(codes, noise, BestTrace(careful=True))[-1]
+    assert found.infidelity == pytest.approx(qr.logical_channels(codes, noise)[-1].infidelity)
+
+
+def test_a_rule_may_plan_ahead():
+    class Planner(Gives):
+        def plan(self, codes, noise, arithmetic):
+            return AlwaysZ()
+
+    assert qr.logical_channels("steane", qr.depolarizing(0), Planner([0] * 64))[0].infidelity > 0.6

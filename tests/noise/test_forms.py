@@ -16,6 +16,7 @@ FORMS = {
     "text in turn": (f"rotation:theta=+1e-2,axis=x + {TEXT}", TURNED),
     "foreign": (qiskit.quantum_info.PTM(DAMPING.ptm), DAMPING),
     "mixed list": ((TEXT, TURNED, TEXT, DAMPING, TEXT), [DAMPING, TURNED, *[DAMPING] * 3]),
+    "list as text": (f"[{', '.join([TEXT] * 5)}]", DAMPING),
     "correlated text": ("correlated:p=0.01,q=0.02", qr.correlated_dephasing(0.01, 0.02)),
 }
 FUNCTIONS = {

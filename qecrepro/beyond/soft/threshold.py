@@ -32,7 +32,7 @@ from .sampling import SMALLEST, sampled_level
 
 SAMPLES = 4096
 _COARSER = 4  # a step of the walk, in steps of the hard threshold's: about 0.04
-_HALVINGS = 5  # of the step that fails, for that many samples
+_HALVINGS = 5  # of the step that fails, at SAMPLES samples
 _FEWEST_FIRST_BLOCKS = 64  # of a population; fewer samples make fewer populations
 _VOTERS = 6  # populations that must agree on whether a noise is correctable
 
@@ -102,7 +102,7 @@ def soft_threshold(
     """
     _, rule = checked(code, depolarizing(0), decoder, seed, samples)  # before any work
     upper = checked_upper(family, upper)
-    steps = 4 * math.ceil(scan_steps(upper) / _COARSER / 4)  # a multiple of four, as there
+    steps = 4 * math.ceil(scan_steps(upper) / _COARSER / 4)  # a multiple of four, as in scan_steps
     halvings = _HALVINGS + round(math.log(samples / SAMPLES, 4))
 
     def at(parameter: Any) -> Concatenation:
@@ -230,7 +230,7 @@ def _is_corrected(blocks: int, task: tuple[Concatenation, Any]) -> bool:
         before = infidelity(members)
 
         exact = None if sampled else exact_level(level, members, max_cases=2 * blocks)
-        if exact and exact.kinds is not None:
+        if exact and exact.kinds is not None:  # few enough distinct matrices to hand on in full
             members = exact.kinds
         else:
             size = max(min(blocks, _FEWEST_BLOCKS), round(blocks * _SHRINK**sampled))

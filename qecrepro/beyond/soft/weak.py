@@ -144,7 +144,7 @@ def _final_labels(code: StabilizerCode) -> tuple[IntArray, ComplexArray]:
     """
     plan = label_plan(code)
     moves, phases, masks = map(np.array, zip(*plan.logicals, strict=True))
-    one_bit_syndromes = [4 << bit for bit in range(code.n - 1)]  # a label is 4 syndrome + class
+    one_bit_syndromes = [4 << bit for bit in range(code.n - 1)]  # a label is 4 * syndrome + class
     syndromes = every_sum(plan.walk.places(one_bit_syndromes))
     recoveries = (syndromes ^ moves[recovery_classes(code)])[:, None]
     signs = np.where(parity(recoveries & masks), -1, 1)
@@ -160,7 +160,7 @@ class _Ways(NamedTuple):
 
 
 def _ways_to(code: StabilizerCode, qubit: int, labels: IntArray) -> _Ways:
-    """A letter XORs the label with its move; `LabelPlan` has the rule for the phase."""
+    """A letter XORs the label with its move; `labels.Action` has the rule for the phase."""
     plan = label_plan(code)
     moves, phases, masks = map(np.array, zip(*plan.letters[qubit], strict=True))
     # The earlier qubits reach just the labels below this number.
