@@ -49,3 +49,8 @@ MAX_SAMPLES = 10**9
 
 # Physical qubits of a design. Codes of 2 qubits or more pass this within MAX_LEVELS.
 MAX_DESIGN_QUBITS = 10**15
+
+# A workbook once unpacked, and the rows times the columns in use on one sheet. Both are far
+# beyond a table of a thousand qubits, and keep a small archive from filling the memory.
+MAX_WORKBOOK_BYTES = 20_000_000
+MAX_WORKBOOK_CELLS = 2_000_000

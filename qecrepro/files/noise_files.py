@@ -6,6 +6,7 @@ import re
 from .._support.arrays import quote
 from .._support.typed import clean
 from ..noise.forms import Channels
+from .cells import UNCALCULATED, check_calculated
 from .cells import sheets as workbook_sheets
 from .channels import MatrixReader
 from .devices import Calibration
@@ -27,7 +28,13 @@ def read_file(path: FilePath, representation: str | None, notes: Notes) -> Chann
     text = _sheet(data, notes) if data.startswith(_ZIP_START) else decode(data)
     if name.endswith(".json") or _looks_like_json(text):
         return _from_json(text, reader)
-    return calibration_from_text(text, notes) or reader.from_text(text)
+    if device := calibration_from_text(text, notes):
+        return device
+    for line in text.splitlines():
+        # A lone formula beside a word, such as "trace", cannot be a row of a matrix.
+        if line.count(UNCALCULATED) > 1 or re.search(r"(^|\t)[-+.]?\d", line):
+            check_calculated(line)
+    return reader.from_text(text)
 
 
 def _looks_like_json(text: str) -> bool:
@@ -50,7 +57,8 @@ def _from_json(text: str, reader: MatrixReader) -> Channels | Calibration:
 
 def _sheet(data: bytes, notes: Notes) -> str:
     """The one sheet of a workbook, or its one calibration table."""
-    sheets = {name: clean(text) for name, text in workbook_sheets(data).items()}
+    texts = workbook_sheets(data, allow_uncalculated=True)
+    sheets = {name: clean(text) for name, text in texts.items()}
     if len(sheets) > 1:
         tables = [name for name, text in sheets.items() if calibration_from_text(text, Notes())]
         if len(tables) != 1:
