@@ -20,7 +20,7 @@ from ..engine.matrices import SyndromeMatrices
 from ..engine.precision import RELATIVE_ERROR
 from ..engine.syndromes import refuse_too_large
 from ..files.generators import load_code
-from ..files.sources import Source
+from ..files.sources import Qubits, Source
 from ..limits import MAX_DESIGN_QUBITS
 from ..noise import chi
 from ..noise.batch import flatten
@@ -142,20 +142,29 @@ def _names(design: Design) -> str:
 
 
 def find_designs(
-    noise: Noise, *, codes: Any = None, max_qubits: int | None = None, target: float | None = None
+    noise: Noise,
+    *,
+    codes: Any = None,
+    max_qubits: int | None = None,
+    target: float | None = None,
+    time: str | None = None,
+    qubits: Qubits = None,
 ) -> Designs:
     """Search for the best code, frame and decoder of each level.
 
     The search is not exhaustive, but each infidelity that it reports is computed in full.
 
     Args:
-        noise: A channel, a list of one a qubit, correlated noise, text such as "damping:p=0.1", or
-            a file of channels.
+        noise: A channel, a list of one a qubit, correlated noise, text such as "damping:p=0.1", a
+            file, or a device as `load_noise` takes it.
         codes: The codes to build from, as names, files or codes. By default they are the paper's
             five and the two repetition codes.
         max_qubits: The budget of physical qubits.
         target: Stop at the first design with this infidelity or less. If none has, a warning says
             so. Give a budget, a target or both.
+        time: For a device, how long its qubits idle, such as "1us".
+        qubits: For a device, which make the innermost block: a list, "0-4" or "best". By default
+            the first.
 
     Returns:
         The designs that no smaller one beats, by rising number of qubits.
@@ -173,7 +182,7 @@ def find_designs(
     if isinstance(noise, CorrelatedNoise):
         noises: Mapping[int, Noise] = dict.fromkeys((code.n for code in own), noise)
     else:
-        source = Source.read(noise)
+        source = Source.read(noise, time, qubits)
         source.notes.log(source.name)
         noises = first_blocks(source, own)
     designs = search(noises, own, max_qubits, target)

@@ -7,7 +7,7 @@ For a code of five qubits, `on(5)` takes five qubits of the table, and follows e
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -21,14 +21,15 @@ from ..noise.forms import BlockNoise, Channels, Noise, as_channel, in_turn, mixt
 from ..noise.models import CorrelatedNoise, pauli_channel
 from ..noise.representations import REPRESENTATIONS
 from ..noise.text import Model, parse, split_list
+from .cells import without_markup
 from .channels.ideal_gate import inverse, warn_if_gate
 from .devices import Calibration
-from .devices.vendors import from_qiskit
+from .devices.vendors import from_object
 from .noise_files import read_file
 from .text import FilePath, Notes
 
 Part = Model | BlockNoise | Calibration
-Qubits = Sequence[int | str] | None
+Qubits = int | Sequence[int | str] | None
 
 _UNMODELLED = "only idling under T1 and T2 is modelled; readout and gate errors are not modelled"
 _SAME_QUBITS = "each qubit has its own noise, and every innermost block is given the same qubits"
@@ -42,7 +43,7 @@ def load_noise(
     source: FilePath | Noise,
     *,
     time: str | None = None,
-    qubits: int | Qubits = None,
+    qubits: Qubits = None,
     representation: str | None = None,
     remove_gate: str | None = None,
 ) -> Noise:
@@ -50,8 +51,9 @@ def load_noise(
 
     Args:
         source: A file of matrices or calibrations, text such as "damping:p=0.1", or several of
-            these joined by + in the order in which they act. Or a Qiskit backend or Target, a
-            channel, correlated noise, or a list with a channel, text or file for each qubit.
+            these joined by + in the order in which they act. Or a channel, correlated noise, or a
+            list with a channel, text or file for each qubit. Or a device: a pandas DataFrame, IBM's
+            backend properties as a dict, or a Qiskit backend or Target.
         time: For a calibration table or a device, how long the qubits idle, such as "1us".
         qubits: For the same, which to take: a list, "0-4", "best:5", or how many of the first.
         representation: What a 4 x 4 matrix in a file is, if it is not a PTM.
@@ -64,17 +66,9 @@ def load_noise(
         >>> round(load_noise("thermal:t1=100us,t2=80us,time=1us").infidelity, 5)
         0.0058
     """
-    # There is no code here to say how many qubits are needed, so `qubits` says it.
-    count = None
-    if isinstance(qubits, int):
-        count = qubits
-        qubits = None
-    elif isinstance(qubits, str) and (best := re.fullmatch(r"best[: ]?(\d+)", qubits)):
-        count = int(best[1])
-        qubits = "best"
     found = Source.read(source, time, qubits, representation, remove_gate)
-    if not count and not found.takes_best:
-        count = len(found.qubits)
+    # There is no code here to say how many qubits are needed, so `qubits` says it.
+    count = found.count if found.takes_best else found.count or len(found.qubits)
     if found.table and not count:
         raise ValueError(
             f"{found.name} is a calibration table: say which qubits, or how many, as in 'best:5'"
@@ -93,6 +87,7 @@ class Source:
         time: For a calibration table, how long the qubits idle.
         qubits: The qubits chosen from that table: their labels, ["best"], or [] for the first.
         notes: How its files were read.
+        count: How many of the first or the best qubits were asked for, if the code is not to say.
 
     Examples:
         >>> Source.read("depolarizing:p=0.03").on(5)
@@ -104,6 +99,7 @@ class Source:
     time: str | None
     qubits: list[str]
     notes: Notes = field(default_factory=Notes)
+    count: int | None = None
 
     @classmethod
     def read(
@@ -160,7 +156,7 @@ class Source:
         """
         if representation and representation not in REPRESENTATIONS:
             raise unknown("representation", representation, REPRESENTATIONS)
-        labels = _qubit_labels(qubits)
+        labels, count = _choice(qubits)
         found = []
         for source in sources:
             name = os.fspath(source) if _is_text(source) else "the given noise"
@@ -170,7 +166,9 @@ class Source:
             if len(tables) > 1:
                 raise ValueError(f"{name} has {len(tables)} calibration tables; give one")
             chosen = tables[0].expand(labels) if tables else labels
-            found.append(cls(name, _content(parts), time, chosen, reader.notes))
+            found.append(cls(name, _content(parts), time, chosen, reader.notes, count))
+            if tables and found[-1].takes_best:
+                reader.notes.leave_out(tables[0].passed_over())
 
         parts = [part for each in found for part in each.parts]
         has_table = any(isinstance(part, Calibration) for part in parts)
@@ -211,6 +209,8 @@ class Source:
             return False
         if not self.table:
             return True
+        if self.count and self.count != n:
+            return False
         if self.takes_best:
             return len(self.table.complete()) >= n
         if self.qubits:
@@ -233,6 +233,8 @@ class Source:
         if not self.table:
             return []
         with naming(self.name):
+            if self.count and self.count != n:
+                raise ValueError(f"the code has {n} qubits, but {self.count} were chosen")
             if self.takes_best:
                 return self.table.best(n, self._seconds() if self.time else 0)
             if not self.qubits:
@@ -256,7 +258,7 @@ class Source:
         """
         remarks = [f"{self.name}: {line}" for line in self.notes.lines()]
         if self.table:
-            remarks += self._table_remarks(self.table, n)
+            remarks += self._table_remarks(n)
         if self.table or any(isinstance(part, list) for part in self.parts):
             remarks.append(_SAME_QUBITS)
         if any(map(_is_correlated, self.parts)):
@@ -323,19 +325,14 @@ class Source:
             raise ValueError(f"the code has {n} qubits, but {self.name} has {len(part)}")
         return part
 
-    def _table_remarks(self, table: Calibration, n: int) -> list[str]:
-        remarks = []
+    def _table_remarks(self, n: int) -> list[str]:
         if self.takes_best:
             which = f"the best {n} qubits"
-            if gaps := len(table.rows) - len(table.complete()):
-                remarks.append(
-                    f"{self.name}: passed over {gaps} of its qubits for want of T1 or T2"
-                )
         elif self.qubits:
             which = "qubits"
         else:
             which = f"the first {n} qubits"
-        return [*remarks, _UNMODELLED, f"using {which} of {self.name}: {', '.join(self.used(n))}"]
+        return [_UNMODELLED, f"using {which} of {self.name}: {', '.join(self.used(n))}"]
 
     def _seconds(self) -> float:
         if not self.time:
@@ -391,8 +388,8 @@ class _Reader:
             if piece.local.shape or np.ndim(piece.q):
                 raise ValueError("expected one correlated noise, got an array of them")
             return piece
-        if library(piece) == "qiskit" and (table := from_qiskit(piece)):
-            return table
+        if device := from_object(piece, self.notes):
+            return device
         if isinstance(piece, Channel) or library(piece):
             return as_channel(piece)
         raise ValueError(
@@ -459,14 +456,23 @@ def _split_at_plus(text: str) -> list[str]:
     return pieces if len(pieces) == 1 else [piece.strip() for piece in pieces]
 
 
-def _qubit_labels(qubits: Qubits) -> list[str]:
-    """From a list, or from text such as "[0, 2 - 4]". A range stays one label, as "2-4"."""
+def _choice(qubits: Qubits) -> tuple[list[str], int | None]:
+    """The labels that were chosen, and how many qubits if a number says so.
+
+    "[0, 2 - 4]" gives (["0", "2-4"], None), "best:5" gives (["best"], 5), and 5 gives ([], 5).
+    """
     if qubits is None:
-        return []
+        return [], None
     if isinstance(qubits, str):
-        text = re.sub(r"\s*-\s*", "-", clean(qubits)).strip("[]()")
-        return re.findall(r"[^,;\s]+", text)
-    return [str(qubit) for qubit in qubits]
+        if best := re.fullmatch(r"best[: ]?(\d+)", qubits):
+            return ["best"], int(best[1])
+        text = re.sub(r"\s*-\s*", "-", without_markup(clean(qubits))).strip("[]()")
+        return re.findall(r"[^,;\s]+", text), None
+    if isinstance(qubits, Iterable):
+        return [str(qubit) for qubit in qubits], None
+    if not isinstance(qubits, int | np.integer) or qubits < 0:
+        raise ValueError(f"qubits must be labels, 'best' or how many to take, got {quote(qubits)}")
+    return [], int(qubits)
 
 
 def _content(parts: Sequence[Part]) -> Part | tuple[Part, ...]:

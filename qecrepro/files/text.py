@@ -14,6 +14,7 @@ from .._support.typed import clean
 
 FilePath = str | os.PathLike[str]
 MAX_BYTES = 2_000_000
+_LISTED_LINES = 10  # in one remark
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -27,22 +28,29 @@ class Notes:
 
     def __init__(self) -> None:
         self._said: dict[str, None] = {}
-        self._skipped: dict[str, list[int]] = {}
+        self._left_out: list[str] = []
+        self._skipped: dict[tuple[str, str], list[int]] = {}
 
     def say(self, text: str) -> None:
         self._said[text] = None
 
-    def skip(self, lines: Iterable[int], reason: str) -> None:
+    def leave_out(self, remarks: Iterable[str]) -> None:
+        """Remarks on data that was read, and is not used."""
+        self._left_out += remarks
+
+    def skip(self, lines: Iterable[int], reason: str, word: str = "line") -> None:
         for line in lines:
-            self._skipped.setdefault(reason, []).append(line)
+            self._skipped.setdefault((word, reason), []).append(line)
 
     def lines(self) -> list[str]:
-        skipped = [
-            f"skipped line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:10]))}"
-            f"{f' and {len(lines) - 10} more' * (len(lines) > 10)} ({reason})"
-            for reason, lines in self._skipped.items()
-        ]
-        return [*self._said, *skipped]
+        remarks = [*self._said, *self._left_out]
+        for (word, reason), lines in self._skipped.items():
+            plural = "s" if len(lines) > 1 else ""
+            listed = ", ".join(map(str, lines[:_LISTED_LINES]))
+            if len(lines) > _LISTED_LINES:
+                listed += f" and {len(lines) - _LISTED_LINES} more"
+            remarks.append(f"skipped {word}{plural} {listed} ({reason})")
+        return remarks
 
     def log(self, name: object) -> None:
         """For callers in Python, who see the skipped lines unless they turn logging down."""

@@ -1,43 +1,116 @@
-"""A device's T1 and T2 for each qubit, and the choice of qubits."""
+"""What a device's calibration says of each qubit, and the choice of qubits.
+
+`tables` and `vendors` find the cells. They stay text until a qubit is used, so that a gap or a
+fault elsewhere does not matter.
+"""
 
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._support.arrays import quote
-from ..._support.typed import naming, quantity
+from ..._support.arrays import FloatArray, quote
+from ..._support.typed import naming, number, quantity
 from ...noise.channel import Channel
 from ...noise.models import thermal
+from ..cells import check_calculated, without_uncertainty
+
+_EMPTY = re.compile(r"|-+|<?n/?a>?|nan(\+/-nan| \w+)?|none|null|undefined", re.IGNORECASE)
+_ZERO = re.compile(r"0(\.0*)?( \w+)?")  # some vendors' time for a qubit that was not measured
+
+# Headings, as `words` gives them. First those that say whether a qubit works, and their cells.
+_WORKS = r"operational|working|functional|usable|available|enabled|active|online|alive|ok|good"
+_FAILS = (
+    rf"(not|non|in|un) ?({_WORKS})"
+    r"|faulty?|broken|dead|defective|disabled|excluded|offline|failed|down|bad"
+)
+_STATUS_HEADING = re.compile(
+    rf"(qubit )?(is ?)?((?P<works>{_WORKS})( status)?|(?P<fails>{_FAILS})|status|state)( qubit)?"
+)
+_YES = re.compile(r"y(es)?|t(rue)?|1([.,]0+)?|ja|wahr|oui|vrai|[✓✔✅]")
+_NO = re.compile(r"no?|f(alse)?|0([.,]0+)?|nein|falsch|non|faux|[✗✘❌]")
+
+# Then those of the readout.
+_READOUT = r"(mean |avg |average )?((read ?out|ro) ?(assignment )?|assignment )"
+_MEASUREMENT = r"(meas(ure|urement)?|spam) ?"
+_ERROR = r"(err(or)?s?( rate| prob| probability)?|infidelity)"
+_FIDELITY = r"(fid|fidelity)"
+_ERROR_HEADINGS = (_READOUT + _ERROR, rf"(e|{_ERROR}) (ro|readout)", _MEASUREMENT + _ERROR)
+_FIDELITY_HEADINGS = (
+    _READOUT + _FIDELITY,
+    rf"(f ?|{_FIDELITY} )(ro|readout)",
+    _MEASUREMENT + _FIDELITY,
+)
+_MISREAD_HEADINGS = (r"(prob|p) meas ?0 prep ?1|p ?0 1", r"(prob|p) meas ?1 prep ?0|p ?1 0")
+_PERCENT = re.compile(r" (in )?(%|percent|pct)$")
+_ABOUT_READOUT = re.compile(r"\b(read ?out|ro|assignment|meas ?[01])\b")
+_NO_PROBABILITY = re.compile(r"len|duration|time|freq|amp|power|angle|phase|hz|\b[mun\u03bc]s\b")
+
+
+class Qubit(NamedTuple):
+    label: str
+    t1: str
+    t2: str
+    works: bool = True
+    line: int = 0  # for messages: its line in a table, or its column if the qubits run across
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: list[str]  # one for each qubit
 
 
 @dataclass(frozen=True)
 class Calibration:
-    """The cells stay text until a qubit is used, so that a gap elsewhere does not matter."""
+    """A device as it was read.
 
-    rows: list[tuple[str, str, str]]  # qubit, T1, T2
+    Attributes:
+        rows: Its qubits, in the order of the source.
+        units: Those of T1 and T2 in seconds, for the cells that have none of their own.
+        decimal_mark: "." or ",", if the source shows which it uses.
+        columns: All that the source says of the qubits, where the readout errors are looked for.
+        line_word: What `Qubit.line` counts: "line" or "column".
+    """
+
+    rows: list[Qubit]
     units: tuple[float | None, float | None]
     decimal_mark: str | None
+    columns: list[Column] = field(default_factory=list)
+    line_word: str = "line"
 
     def first(self, count: int) -> list[str]:
+        """The labels of the first rows."""
         if count > len(self.rows):
             raise ValueError(f"{count} qubits are needed, and the table has {len(self.rows)}")
         return self._labels[:count]
 
     def complete(self) -> list[str]:
-        """The qubits that have both times."""
-        missing = re.compile(r"(?i)|-+|n/?a|nan|none|null|undefined|0(\.0*)?( \w+)?")
-        return [label for label, *cells in self.rows if not any(map(missing.fullmatch, cells))]
+        """The qubits that are operational and have both times."""
+        return list(self._complete)
+
+    def passed_over(self) -> list[str]:
+        """Remarks on the qubits that cannot be among the best."""
+        remarks = []
+        if faulty := [row.label for row in self.rows if not row.works]:
+            remarks.append(f"passed over the qubits that are not operational: {', '.join(faulty)}")
+        if gaps := len(self.rows) - len(faulty) - len(self.complete()):
+            remarks.append(f"passed over {gaps} of its qubits for want of T1 or T2")
+        return remarks
 
     def best(self, count: int, time: float) -> list[str]:
         """The qubits of lowest infidelity after `time`, best first; for 0, after a short time."""
         labels = self.complete()
         if count > len(labels):
-            raise ValueError(f"{count} qubits are needed, and {len(labels)} have a T1 and a T2")
-        with warnings.catch_warnings(action="ignore"):  # only the chosen ones matter
-            t1, t2 = np.transpose(self.times(labels))
+            raise ValueError(
+                f"{count} qubits are needed, and {len(labels)} have a T1 and a T2 "
+                "and are operational"
+            )
+        t1, t2 = self._complete_times.T
+        t2 = np.minimum(t2, 2 * t1)  # with no warning, since only the chosen ones matter
         errors = thermal(t1, t2, time or 1e-6 * t2.min()).infidelity
         return [labels[i] for i in np.argsort(errors, kind="stable")[:count]]
 
@@ -56,52 +129,210 @@ class Calibration:
                 expanded.append(qubit)
         return expanded
 
-    @property
-    def _labels(self) -> list[str]:
-        return [label for label, _, _ in self.rows]
+    def row(self, qubit: str) -> Qubit:
+        """The one row of a qubit, however its label is spelled."""
+        key = label_key(qubit)
+        is_a_place = qubit.isdigit() and int(qubit) < len(self.rows)
+        if (
+            key not in self._rows_by_key
+            and is_a_place
+            and not re.search(r"\d", "".join(self._labels))
+        ):
+            key = label_key(self._labels[int(qubit)])
+        rows = self._rows_by_key.get(key)
+        if not rows:
+            raise ValueError(
+                f"the table has no rows for qubit {quote(qubit)}; "
+                f"its labels are {quote(self._labels)}"
+            )
+        if len(rows) > 1:
+            lines = quote([row.line for row in rows]).strip("[]")
+            raise ValueError(
+                f"the table has {len(rows)} rows for qubit {quote(rows[0].label)} "
+                f"({self.line_word}s {lines}); where a qubit appears twice, as in a history, "
+                "keep the one calibration that you mean"
+            )
+        return rows[0]
 
     def times(self, qubits: Sequence[str]) -> list[tuple[float, float]]:
         """T1 and T2 of these qubits in seconds, with T2 at most 2 T1."""
-        if len(set(map(label_key, qubits))) < len(qubits):
+        rows = [self.row(qubit) for qubit in qubits]
+        if len(set(rows)) < len(rows):
             raise ValueError(f"a qubit appears twice in {quote(list(qubits))}")
-        return [self._times(qubit) for qubit in qubits]
+        times = []
+        for row in rows:
+            t1, t2 = self._seconds(row)
+            if not row.works:
+                message = f"qubit {row.label} is marked as not operational"
+                warnings.warn(f"{message}; choose other qubits with --qubits", stacklevel=2)
+            if t2 > 2 * t1 * (1 + 1e-12):
+                message = f"qubit {row.label}: T2 = {t2 * 1e6:g} us is above 2 T1"
+                warnings.warn(f"{message}, and was clamped to {2e6 * t1:g} us", stacklevel=2)
+            times.append((t1, min(t2, 2 * t1)))
+        return times
 
     def channels(self, qubits: Sequence[str], time: float) -> list[Channel]:
+        """The noise on these qubits while they idle for `time` seconds."""
         return [thermal(t1, t2, time) for t1, t2 in self.times(qubits)]
 
-    def _times(self, qubit: str) -> tuple[float, float]:
-        rows = [cells for label, *cells in self.rows if label_key(label) == label_key(qubit)]
-        if not rows and qubit.isdigit() and not re.search(r"\d", "".join(self._labels)):
-            rows = [cells for _, *cells in self.rows[int(qubit) :][:1]]  # it can only be a place
-        if len(rows) != 1:
-            raise ValueError(
-                f"the table has {len(rows) or 'no'} rows for qubit {quote(qubit)}; "
-                f"its labels are {quote(self._labels)}"
-            )
-        times = []
-        for name, cell, column_unit in zip(("T1", "T2"), rows[0], self.units, strict=True):
-            with naming(f"{name} of qubit {qubit}"):
-                if not cell:
-                    raise ValueError("the cell is empty; choose other qubits with --qubits")
-                value, own_unit = quantity(cell, self.decimal_mark)
-                if not (seconds := own_unit or column_unit):
-                    raise ValueError(f"no unit is given; write the header as '{name} (us)'")
-                if value <= 0:
-                    raise ValueError(f"it must be positive, got {quote(cell)}")
-                times.append(value * seconds)
-        t1, t2 = times
-        if t2 > 2 * t1 * (1 + 1e-12):
-            message = f"qubit {qubit}: T2 = {t2 * 1e6:g} us is above 2 T1"
-            warnings.warn(f"{message}, and was clamped to {2e6 * t1:g} us", stacklevel=2)
-        return t1, min(t2, 2 * t1)
+    def readout_errors(self) -> dict[str, float]:
+        """Find the probability that each qubit is misread.
+
+        Returns:
+            The error of each operational qubit that has one, by `row(qubit).label`. It is the
+            readout error of the source, or else 1 minus its readout fidelity, or else the mean of
+            the chances to misread 0 and to misread 1. Empty if the source has none of them.
+
+        Examples:
+            >>> qubits = [Qubit("Q0", "90 us", "70 us"), Qubit("Q1", "80 us", "60 us", works=False)]
+            >>> readout = Column("RO error (%)", ["2.5", "50"])
+            >>> Calibration(qubits, (None, None), ".", [readout]).readout_errors()
+            {'Q0': 0.025}
+        """
+        columns = [
+            column for column in self.columns if not all(map(_EMPTY.fullmatch, column.cells))
+        ]
+        if errors := _column_named(_ERROR_HEADINGS, columns):
+            return self._probabilities(errors)
+        if fidelities := _column_named(_FIDELITY_HEADINGS, columns):
+            correct = self._probabilities(fidelities)
+            if max(correct.values(), default=1) < 0.5:
+                raise ValueError(
+                    f"column {quote(fidelities.heading)} makes each readout worse than a guess; "
+                    "check whether it holds errors, and whether they are in percent"
+                )
+            return {label: 1 - fidelity for label, fidelity in correct.items()}
+        misread_1 = _column_named(_MISREAD_HEADINGS[:1], columns)
+        misread_0 = _column_named(_MISREAD_HEADINGS[1:], columns)
+        if misread_0 and misread_1:
+            of_0 = self._probabilities(misread_0)
+            of_1 = self._probabilities(misread_1)
+            return {label: (of_0[label] + of_1[label]) / 2 for label in of_0 if label in of_1}
+        for column in columns:
+            heading = words(column.heading)
+            if _ABOUT_READOUT.search(heading) and not _NO_PROBABILITY.search(heading):
+                raise ValueError(
+                    f"column {quote(column.heading)} does not clearly give the readout error; "
+                    "give a column 'Readout error' or 'Readout fidelity', with (%) if in percent"
+                )
+        return {}
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        return [row.label for row in self.rows]
+
+    @cached_property
+    def _rows_by_key(self) -> dict[str, list[Qubit]]:
+        rows: dict[str, list[Qubit]] = {}
+        for row in self.rows:
+            rows.setdefault(label_key(row.label), []).append(row)
+        return rows
+
+    @cached_property
+    def _complete(self) -> list[str]:
+        return [row.label for row in self.rows if row.works and _has_times(row)]
+
+    @cached_property
+    def _complete_times(self) -> FloatArray:
+        """Kept, since each code asks for the best qubits anew."""
+        return np.array([self._seconds(self.row(label)) for label in self.complete()])
+
+    def _seconds(self, row: Qubit) -> tuple[float, float]:
+        with naming(f"T1 of qubit {row.label}"):
+            t1 = self._duration(row.t1, self.units[0], "T1")
+        with naming(f"T2 of qubit {row.label}"):
+            t2 = self._duration(row.t2, self.units[1], "T2")
+        return t1, t2
+
+    def _duration(self, cell: str, column_unit: float | None, name: str) -> float:
+        check_calculated(cell)
+        if not cell:
+            raise ValueError("the cell is empty; choose other qubits with --qubits")
+        measured = without_uncertainty(cell)
+        value, own_unit = quantity(measured, self.decimal_mark)
+        if measured != cell and own_unit and column_unit not in (None, own_unit):
+            raise ValueError(f"{quote(cell)} has an uncertainty, and another unit than its column")
+        seconds = own_unit or column_unit
+        if not seconds:
+            raise ValueError(f"no unit is given; write the header as '{name} (us)'")
+        if value <= 0:
+            raise ValueError(f"it must be positive, got {quote(cell)}")
+        return value * seconds
+
+    def _probabilities(self, column: Column) -> dict[str, float]:
+        in_percent = bool(_PERCENT.search(words(column.heading)))
+        found = {}
+        for row, cell in zip(self.rows, column.cells, strict=True):
+            if row.works and not _EMPTY.fullmatch(cell):
+                label = self.row(row.label).label  # which refuses a history
+                with naming(f"{quote(column.heading)} of qubit {label}"):
+                    found[label] = _probability(cell, in_percent, self.decimal_mark)
+        return found
 
 
 def label_key(label: str) -> str:
     """Q3, q03 and 3.0 are all qubit 3."""
     text = label.strip().lower()
-    if re.fullmatch(
-        r"\d+(?=[.,e])([.,]\d+)?(e\+?\d\d?)?", text
-    ):  # as np.savetxt writes a whole number
+    # As np.savetxt writes a whole number.
+    if re.fullmatch(r"\d+(?=[.,e])([.,]\d+)?(e\+?\d\d?)?", text):
         text = f"{float(text.replace(',', '.')):g}"
     found = re.fullmatch(r"'?(?:q|qb|qubit)?[ _\[-]?0*(\d+)\]?", text)
     return found[1] if found else text
+
+
+def words(heading: str) -> str:
+    """A heading in lower case and without punctuation: "RO_error (%)" is "ro error %"."""
+    return " ".join(re.findall(r"[^\W_]+|%", heading.lower()))
+
+
+def is_status(heading: str) -> bool:
+    """Whether a column of this name says which qubits work."""
+    return bool(_STATUS_HEADING.fullmatch(words(heading)))
+
+
+def says_faulty(heading: str, cell: str) -> bool:
+    """Whether a cell in such a column marks its qubit as not operational."""
+    check_calculated(cell)
+    question = _STATUS_HEADING.fullmatch(words(heading))
+    answer = cell.strip().lower()
+    if not question or _EMPTY.fullmatch(answer) or re.fullmatch(_WORKS, words(answer)):
+        return False
+    if re.fullmatch(_FAILS, words(answer)):
+        return True
+    if not (question["works"] or question["fails"]):
+        return False  # a "status" may be anything, and its 0 may mean either
+    if _YES.fullmatch(answer):
+        return bool(question["fails"])
+    if _NO.fullmatch(answer):
+        return bool(question["works"])
+    raise ValueError(f"{quote(cell)} under {quote(heading)} says neither yes nor no")
+
+
+def _has_times(row: Qubit) -> bool:
+    return not any(_EMPTY.fullmatch(cell) or _ZERO.fullmatch(cell) for cell in (row.t1, row.t2))
+
+
+def _column_named(patterns: Sequence[str], columns: list[Column]) -> Column | None:
+    """The column whose heading fits the earliest pattern, with or without a percent sign."""
+    headings = [_PERCENT.sub("", words(column.heading)) for column in columns]
+    for pattern in patterns:
+        found = [columns[i] for i, heading in enumerate(headings) if re.fullmatch(pattern, heading)]
+        if len(found) > 1:
+            names = quote([column.heading for column in found])
+            raise ValueError(f"several columns could give the readout error: {names}; keep one")
+        if found:
+            return found[0]
+    return None
+
+
+def _probability(cell: str, in_percent: bool, mark: str | None) -> float:
+    check_calculated(cell)
+    text = without_uncertainty(cell.replace("%", "").strip())
+    value = number(text, mark)
+    if in_percent or "%" in cell:
+        value /= 100
+    if not 0 <= value <= 1:
+        raise ValueError(
+            f"{quote(cell)} is no probability; if in percent, head the column with (%)"
+        )
+    return value

@@ -8,117 +8,283 @@
     Mean    105   108             a summary, skipped
 
 Columns count from 0, so here the labels are in column 0 and the times in columns 1 and 2.
+A table whose qubits run across is first turned into this form. Each line that holds data ends as
+a qubit, as a summary or comment that is reported, or as the reason for a refusal.
 """
 
 import re
-from typing import NamedTuple
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
 from ..._support.arrays import quote
-from ..._support.typed import naming, unit
-from ..cells import Rows, decimal_mark, splittings
+from ..._support.typed import clean, naming, unit
+from ..cells import (
+    Rows,
+    check_calculated,
+    decimal_mark,
+    splittings,
+    without_markup,
+    without_uncertainty,
+)
 from ..text import Notes, printable
-from . import Calibration, label_key
+from . import Calibration, Column, Qubit, is_status, label_key, says_faulty, words
 
 _SEARCHED = 1000  # rows, and cells of each, in which a header is looked for
 
+# Headings, in lower case.
+_SHORT_UNIT = r"[mun\u03bc]?s(ec)?"
+_SPELLED_UNIT = r"(milli|micro|nano|[mun\u03bc])?sec(ond)?s?"
 _TIME_HEADING = re.compile(
-    r"t[ _]?(?P<which>[12])[ _]*(?P<kind>\*|star|echo|e(?![a-z])|hahn|ramsey)?[ _]*(time)?"
-    r"[ _/,]*(in )?([(\[] ?(?P<bracketed>[^)\]]*?) ?[)\]]|(?P<bare>[mun\u03bc]?s(ec)?))?"
+    r"(?P<description>((qubit|energy|relaxation|(de)?coherence|dephasing|(life)?time),?[ _])+)?"
+    r"t[ _]?(?P<which>[12])[ _,^]*"
+    r"(\(?(?P<kind>\*|star|(hahn[ _])?echo|[er](?![a-z])|hahn|ramsey|cpmg)\)?)?"
+    r"[ _]*(time)?[ _/,]*(in[ _])?"
+    rf"([(\[] ?(?P<bracketed>[^)\]]*?) ?[)\]]"
+    rf"|(?P<short>{_SHORT_UNIT})|(?P<spelled>{_SPELLED_UNIT}))?"
 )
 _QUBIT_HEADING = re.compile(
     r"#? ?(physical[ _])?(qubits?|q)([ _]?(id|idx|index|number|no\.?|name|#))?"
 )
-_MENTIONS_QUBITS = re.compile(r"qubit|(^|[ _])(qb?|qid)($|[ _])")
+_MENTIONS_QUBITS = re.compile(r"qubit|transmon|(^|[ _])(qb?|qid)($|[ _])")
 _MENTIONS_LABELS = re.compile(r"(^|[ _])(id|idx|index|label|name|no|nr|number|site)\b")
-_MENTIONS_A_MEASUREMENT = re.compile(r"[(\[]|freq|err|fid|time|date|shot|len|^t[ _]?[12]")
+_MENTIONS_A_MEASUREMENT = re.compile(
+    r"(?<!^qubit )[(\[]|freq|err|fid|time|date|shot|len|^t[ _]?[12]"
+)
+# As `words` gives them: when a row was measured, and what several qubits may have in common.
+_OCCASION = re.compile(
+    r"((calibration|cal) )?(date(time)?|datum|day|week|month|timestamp|run|cycle|cooldown|snapshot"
+    r"|trial|rep(etition)?)( (id|no|number|index))?"
+)
+_SHARED = re.compile(
+    r"\b(n|num|count|total|qubits|type|role|group|chip|device|backend|module|row|col(umn)?|x|y"
+    r"|neighbou?r|coupled|partner|pair|job|batch|feedline|operator|user)\b"
+)
 
+# Cells.
 _COMMENT = re.compile(r"#(?!\d+$|[A-Z/0]+[!?]$|N/A$)")  # unlike #3, or a spreadsheet's #DIV/0!
-_UNIT = re.compile(r"[(\[]?[mun\u03bc]?s[)\]]?")
+_UNIT = re.compile(rf"[(\[]?(?P<name>{_SHORT_UNIT}|{_SPELLED_UNIT})[)\]]?")
+_STATED_UNIT = re.compile(
+    r"((all )?(coherence )?(times|values)|t_?1 (and )?t_?2|(time )?units?)( are| is)?"
+    rf"( given)?( in)? (?P<name>{_SHORT_UNIT}|{_SPELLED_UNIT})"
+)
 _SUMMARY = re.compile(
     r"(mean|median|av(era)?ge?|min(imum)?|max(imum)?|std\w*|sd|standard|total|sum|count|best|worst"
     r"|mittel\w*|moyenne)\b.*|\d+ ?%"
 )
+_NUMBER = re.compile(r"[-+]?[\d.,]*\d(e[-+]?\d+)?( ?[mun\u03bc]?s)?", re.IGNORECASE)
+_DATE = re.compile(r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d){1,2})([ T].*)?")
 _NUMBERED_LABEL = re.compile(r"\d{1,4}")
 _NAMED_LABEL = re.compile(r"[^\W\d][\w ()\[\]-]*|\(?\d+[,_] ?\d+\)")  # a name, or a grid's (4, 5)
 
 
-class _TimeColumn(NamedTuple):
-    place: int
-    unit: float | None  # in seconds
+@dataclass
+class _Table:
+    """A header and the rows below it, from which those that are no qubit are taken in turn."""
+
+    header: list[str]
+    body: Rows
+    notes: Notes
+    line_word: str = "line"  # what a row was in the file: a "column", if the qubits run across
+
+    def column(self, place: int) -> list[str]:
+        return [cells[place] for _, cells in self.body]
+
+    def skip(self, lines: list[int], reason: str) -> None:
+        self.notes.skip(lines, reason, self.line_word)
+        self.drop(lines)
+
+    def drop(self, lines: list[int]) -> None:
+        dropped = set(lines)
+        self.body = [(line, cells) for line, cells in self.body if line not in dropped]
+
+    def refusal(self, line: int, reason: str) -> ValueError:
+        return ValueError(f"{self.line_word} {line} {reason}")
 
 
 class _LabelColumn(NamedTuple):
-    """A column that could hold the labels. Sorting puts the likeliest first."""
+    """A column that could hold the labels. Each field is a doubt, and the gravest stands first."""
 
-    doubt: tuple[bool, bool]  # its heading mentions no qubit; it mentions no label
+    no_sign_of_qubits: bool
+    repeats: bool
+    no_mention_of_qubits: bool
+    no_mention_of_labels: bool
     unnamed: bool
     place: int
 
 
-_NO_HINT = (True, True)
-
-
 def from_text(text: str, notes: Notes) -> Calibration | None:
-    """The table, or None if no line names T1 and T2."""
+    """The device in a table, or None if no line and no column names T1 and T2."""
+    text = without_markup(text)
     if not re.search(r"(?i)t[ _]?1", text):
         return None
     for delimiter, rows in splittings(text):
-        for i, (_, header) in enumerate(rows[:_SEARCHED]):
-            if _names_both_times(header):
-                titles = [line for line, cells in rows[:i] if not cells[0].startswith("#")]
-                notes.skip(titles, "a title")
-                return _table(header, rows[i + 1 :], delimiter, notes)
+        table = _qubits_down(rows, delimiter, notes) or _qubits_across(rows, delimiter, notes)
+        if table:
+            return _calibration(table, _stated_units(text), delimiter)
     return None
 
 
-def _table(header: list[str], below: Rows, delimiter: str, notes: Notes) -> Calibration:
-    body = _data_rows(header, below, notes)
-    header = _aligned(header, body, delimiter)
-    body = _padded(body, len(header), delimiter)
+def from_frame(frame: Any, notes: Notes) -> Calibration:
+    """The device in a pandas DataFrame, which is read as the file that it would write."""
+    device = from_text(clean(frame.to_csv(sep="\t", lineterminator="\n")), notes)
+    if not device:
+        raise ValueError(
+            "a DataFrame must be a calibration table with columns such as 'T1 (us)' and "
+            f"'T2 (us)'; this one has {quote(list(frame.columns))}"
+        )
+    return device
 
-    t1 = _time_column(header, "1")
-    t2 = _time_column(header, "2")
-    times = (t1.place, t2.place)
-    if body and all(_UNIT.fullmatch(body[0][1][place]) for place in times):
-        _, units = body.pop(0)
-        t1 = _with_unit(t1, units)
-        t2 = _with_unit(t2, units)
-    mark = decimal_mark((cell for _, cells in body for cell in cells), delimiter)
 
-    body = _without_summaries(body, 0, notes)
-    column = _label_column(header, body, times)
+def _calibration(table: _Table, stated_units: list[str], delimiter: str) -> Calibration:
+    t1 = _time_column(table.header, "1")
+    t2 = _time_column(table.header, "2")
+    times = (t1, t2)
+    units = _take_units(table, times, stated_units)
+    values = (without_uncertainty(cell).rstrip("% ") for _, row in table.body for cell in row)
+    mark = decimal_mark(values, delimiter)
+
+    _skip_summaries(table, 0)
+    _skip_further_headers(table)
+    column = _label_column(table, times)
     if column is None:
-        labels = {line: str(row) for row, (line, _) in enumerate(body)}
+        _refuse_a_history_without_labels(table)
+        labels = [str(row) for row in range(len(table.body))]
         labelled = "numbered by row from 0"
     else:
-        body = _without_summaries(body, column, notes)
-        labels = _labels(body, column, times, notes)
-        labelled = f"labelled by column {quote(header[column]) if header[column] else column + 1}"
+        _skip_summaries(table, column)
+        _skip_remarks(table, column, times)
+        labels = _labels(table, column)
+        heading = table.header[column]
+        labelled = f"labelled by column {quote(heading) if heading else column + 1}"
 
-    notes.say(
-        f"read as a calibration table of {len(labels)} qubits, {labelled}, with the columns "
-        f"{quote(header[t1.place])} and {quote(header[t2.place])}"
+    statuses = [place for place, heading in enumerate(table.header) if is_status(heading)]
+    qubits = []
+    for label, (line, cells) in zip(labels, table.body, strict=True):
+        with naming(f"{table.line_word} {line}"):
+            faulty = any(says_faulty(table.header[place], cells[place]) for place in statuses)
+        qubits.append(Qubit(label, cells[t1], cells[t2], not faulty, line))
+    table.notes.say(
+        f"read as a calibration table of {len(qubits)} qubits, {labelled}, with the columns "
+        f"{quote(table.header[t1])} and {quote(table.header[t2])}"
     )
-    rows = [
-        (labels[line], cells[t1.place], cells[t2.place]) for line, cells in body if line in labels
-    ]
-    return Calibration(rows, (t1.unit, t2.unit), mark)
+    columns = [Column(heading, table.column(place)) for place, heading in enumerate(table.header)]
+    return Calibration(qubits, units, mark, columns, table.line_word)
+
+
+# The two layouts
+
+
+def _qubits_down(rows: Rows, delimiter: str, notes: Notes) -> _Table | None:
+    """The table below the first line that names both times."""
+    top = next((i for i, row in enumerate(rows[:_SEARCHED]) if _names_both_times(row[1])), None)
+    if top is None:
+        return None
+    _skip_titles(rows[:top], notes)
+    _, header = rows[top]
+    body = [row for row in _without_comments(rows[top + 1 :], notes) if row[1] != header]
+    header = _aligned(header, body, delimiter)
+    short = [line for line, cells in body if len(cells) < len(header) and _holds_data(cells)]
+    # A workbook's rows always end at their last value, and so do all rows of some programs.
+    if short and len(short) < len(body) / 2 and delimiter != "\t":
+        notes.leave_out([f"line {short[0]} lacks cells, which were taken to be its last ones"])
+    return _Table(header, _padded(body, len(header), delimiter), notes)
+
+
+def _qubits_across(rows: Rows, delimiter: str, notes: Notes) -> _Table | None:
+    """The table, turned, in which T1 and T2 each head a line of numbers."""
+    timed = {line: cells for line, cells in rows[:_SEARCHED] if _is_a_line_of_times(cells)}
+    if not _names_both_times([cells[_heading_place(cells)] for cells in timed.values()]):
+        return None
+    left = _heading_place(timed[min(timed)])
+    width = max(map(len, timed.values()))
+
+    lines: list[list[str]] = []
+    for line, cells in _without_comments(rows, notes):
+        is_first = not lines and line not in timed
+        if is_first and _is_a_title(cells, width, delimiter):
+            _skip_titles([(line, cells)], notes)
+            continue
+        if is_first and len(cells) == width - 1 and _is_label(cells[0]):
+            cells = ["", *cells]  # a data frame has no heading above its index
+        # A missing cell would give its value to the next qubit.
+        must_be_full = delimiter == " " or is_first or line in timed
+        if not any(cells[1:]) and not _holds_data(cells):
+            notes.skip([line], "no T1 or T2")
+        elif any(cells[width:]) or (must_be_full and len(cells) < width):
+            raise ValueError(
+                f"line {line} has {len(cells)} cells and the times have {width}; give each line "
+                "a heading and a cell for each qubit, with - for a missing value"
+            )
+        else:
+            lines.append(cells[left:])
+
+    header, *columns = map(list, zip_longest(*lines, fillvalue=""))
+    body = [(place, cells) for place, cells in enumerate(columns, start=left + 2) if any(cells)]
+    notes.say("the qubits run across, so each line was taken for a column")
+    return _Table(header, body, notes, "column")
+
+
+def _is_a_title(cells: list[str], width: int, delimiter: str) -> bool:
+    """Whether a line above the times is too unlike them to hold a cell for each qubit."""
+    filled = list(filter(None, cells))
+    if len(list(filter(_is_label, filled))) > width / 2:
+        return False
+    return len(filled) <= width / 2 or (delimiter == " " and len(cells) != width)
+
+
+def _heading_place(cells: list[str]) -> int:
+    """Where a line names T1 or T2; past its end if it does not."""
+    return next((i for i, cell in enumerate(cells) if _time_heading(cell)), len(cells))
+
+
+def _is_a_line_of_times(cells: list[str]) -> bool:
+    values = cells[_heading_place(cells) + 1 :]
+    return not _COMMENT.match(cells[0]) and len(list(filter(_is_number, values))) > 1
 
 
 # The rows
 
 
-def _data_rows(header: list[str], below: Rows, notes: Notes) -> Rows:
-    """The rows below the header, but for comments, ruled lines and repeats of the header."""
-    body = []
-    for line, cells in below:
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(without_uncertainty(cell)))
+
+
+def _is_label(cell: str) -> bool:
+    return label_key(cell).isdigit()
+
+
+def _holds_data(cells: list[str]) -> bool:
+    """Whether a line starts as a qubit's row does, under any delimiter."""
+    pieces = re.findall(r"[^\s,;|]+", " ".join(map(without_uncertainty, cells)))
+    if len(pieces) < 2 or pieces == [str(place) for place in range(len(pieces))]:
+        return False  # a data frame without headings numbers its columns
+    return (_is_label(pieces[0]) or _is_number(pieces[0])) and _is_number(pieces[1])
+
+
+def _skip_titles(above: Rows, notes: Notes) -> None:
+    for line, cells in above:
+        if cells[0].startswith("#"):
+            continue
+        if _holds_data(cells):
+            raise ValueError(
+                f"line {line} holds numbers above the header of a calibration table; "
+                "move it below, or start it with # if it is a comment"
+            )
+        notes.skip([line], "a title")
+
+
+def _without_comments(rows: Rows, notes: Notes) -> Rows:
+    """The rows but for comments and ruled lines."""
+    kept = []
+    for line, cells in rows:
         text = "".join(cells)
         if _COMMENT.match(cells[0]):
             if re.search(r"\d", text):
                 notes.skip([line], "a comment")
-        elif cells != header and re.search(r"\w", text):
-            body.append((line, cells))
-    return body
+        elif re.search(r"\w", text):
+            kept.append((line, cells))
+    return kept
 
 
 def _aligned(header: list[str], body: Rows, delimiter: str) -> list[str]:
@@ -145,15 +311,33 @@ def _padded(body: Rows, width: int, delimiter: str) -> Rows:
     return [(line, cells + [""] * (width - len(cells))) for line, cells in body]
 
 
-def _without_summaries(body: Rows, column: int, notes: Notes) -> Rows:
-    """Drop the rows that have a word such as "mean" in this column."""
-    kept = []
-    for line, cells in body:
-        if _SUMMARY.fullmatch(_normal(cells[column])):
-            notes.skip([line], "a summary")
-        else:
-            kept.append((line, cells))
-    return kept
+def _skip_summaries(table: _Table, column: int) -> None:
+    """The rows that have a word such as "mean" in this column."""
+    lines = [line for line, cells in table.body if _SUMMARY.fullmatch(_normal(cells[column]))]
+    table.skip(lines, "a summary")
+
+
+def _skip_further_headers(table: _Table) -> None:
+    """Another header may stand above summaries. Qubits below it would get the wrong columns."""
+    headers = [line for line, cells in table.body if _names_both_times(cells)]
+    for line, cells in table.body:
+        if headers and line > headers[0] and any(map(_is_number, cells)):
+            raise table.refusal(headers[0], "starts a second table with another header; keep one")
+    table.skip(headers, "a title")
+
+
+def _skip_remarks(table: _Table, column: int, times: tuple[int, int]) -> None:
+    """The rows that have neither a time nor a qubit's number."""
+    remarks = []
+    for line, cells in table.body:
+        if any(cells[place] for place in times) or _is_label(cells[column].lstrip("#")):
+            continue
+        if _holds_data(cells):
+            raise table.refusal(
+                line, "holds numbers, but none under T1 or T2; check its delimiters"
+            )
+        remarks.append(line)
+    table.skip(remarks, "no T1 or T2")
 
 
 # The columns of T1 and T2
@@ -172,83 +356,140 @@ def _names_both_times(cells: list[str]) -> bool:
     return {match["which"] for match in matches if match} == {"1", "2"}
 
 
-def _time_column(header: list[str], which: str) -> _TimeColumn:
-    """The column of T1 or of T2. A plain "T2" goes before "T2*" or "T2 echo"."""
-    matches = {}
+def _time_column(header: list[str], which: str) -> int:
+    """The column of T1 or of T2. A plain "T2" goes before a wordier one, and that before "T2*"."""
+    ranks = {}
     for place, heading in enumerate(header):
         match = _time_heading(heading)
         if match and match["which"] == which:
-            matches[place] = match
-    plain = [place for place, match in matches.items() if not match["kind"]]
-    places = plain or list(matches)
+            ranks[place] = (bool(match["kind"]), bool(match["description"] or match["spelled"]))
+    if not ranks:
+        raise ValueError(f"T{which} does not stand in line with the other headings")
+    plainest = min(ranks.values())
+    places = [place for place, rank in ranks.items() if rank == plainest]
     if len(places) > 1:
         headings = quote([header[place] for place in places])
         raise ValueError(f"several columns could be T{which}: {headings}; keep one")
-    place = places[0]
-    name = matches[place]["bracketed"] or matches[place]["bare"]
-    with naming(f"column {quote(header[place])}"):
-        return _TimeColumn(place, unit(name) if name else None)
+    return places[0]
 
 
-def _with_unit(column: _TimeColumn, units: list[str]) -> _TimeColumn:
-    return _TimeColumn(column.place, column.unit or unit(units[column.place].strip("([])")))
+def _stated_units(text: str) -> list[str]:
+    """The units in titles and comments such as "# all times in us"."""
+    statements = (_STATED_UNIT.fullmatch(words(line)) for line in text.splitlines())
+    return [statement["name"] for statement in statements if statement]
+
+
+def _take_units(
+    table: _Table, times: tuple[int, int], stated: list[str]
+) -> tuple[float | None, float | None]:
+    """Those of T1 and T2 in seconds. Headings, comments and rows of units must agree."""
+    unit_rows = [row for row in table.body if all(_UNIT.fullmatch(row[1][i]) for i in times)]
+    table.drop([line for line, _ in unit_rows])
+    for place, heading in enumerate(table.header):
+        if any("%" in cells[place] for _, cells in unit_rows):
+            table.header[place] = f"{heading} (%)"
+
+    def unit_of(place: int) -> float | None:
+        names = stated + [cells[place].strip("([])") for _, cells in unit_rows]
+        if match := _time_heading(table.header[place]):
+            names += filter(None, match.group("bracketed", "short", "spelled"))
+        with naming(f"column {quote(table.header[place])}"):
+            sizes = set(map(unit, names))
+            if len(sizes) > 1:
+                raise ValueError(f"the table gives it several units, {quote(names)}; keep one")
+        return sizes.pop() if sizes else None
+
+    return unit_of(times[0]), unit_of(times[1])
 
 
 # The column of labels
 
 
-def _label_column(header: list[str], body: Rows, times: tuple[int, int]) -> int | None:
+def _label_column(table: _Table, times: tuple[int, int]) -> int | None:
     """The column that is named for qubits, or else the likeliest whose cells could be labels."""
-    candidates = []
-    for place, heading in enumerate(map(_normal, header)):
-        if _QUBIT_HEADING.fullmatch(heading):
+    for place, heading in enumerate(table.header):
+        if _QUBIT_HEADING.fullmatch(_normal(heading)):
             return place
-        if place in times or _MENTIONS_A_MEASUREMENT.search(heading):
-            continue
-        keys = [label_key(cells[place]) for _, cells in body if cells[place] and cells[times[0]]]
-        if len(set(keys)) <= len(body) / 2:
-            continue
-        doubt = (not _MENTIONS_QUBITS.search(heading), not _MENTIONS_LABELS.search(heading))
-        # One faulty or repeated label must not turn the rest into row numbers.
-        numbered = len(list(filter(_NUMBERED_LABEL.fullmatch, keys))) > len(keys) / 2
-        named = all(map(_NAMED_LABEL.fullmatch, keys)) and (place == 0 or doubt != _NO_HINT)
-        if numbered or named:
-            unnamed = not heading or heading.startswith("unnamed")
-            candidates.append(_LabelColumn(doubt, unnamed, place))
-    return _likeliest(sorted(candidates), header, body) if candidates else None
-
-
-def _likeliest(ranked: list[_LabelColumn], header: list[str], body: Rows) -> int:
-    if len(ranked) == 1 or ranked[0].doubt != _NO_HINT:
+    places = range(len(table.header))
+    occasions = [place for place in places if _tells_occasions_apart(table, place)]
+    others = [place for place in places if place not in (*times, *occasions)]
+    candidates = [_as_labels(table, place, times[0], bool(occasions)) for place in others]
+    ranked = sorted(filter(None, candidates))
+    if not ranked:
+        return None
+    unhinted = [each for each in ranked if each.no_sign_of_qubits and each.no_mention_of_labels]
+    if len(ranked) == 1 or unhinted != ranked:
         return ranked[0].place
+
     # Nothing but its place would make a data frame's index the better or the worse of two.
-    first = [cells[ranked[0].place] for _, cells in body]
-    second = [cells[ranked[1].place] for _, cells in body]
+    first = table.column(ranked[0].place)
+    second = table.column(ranked[1].place)
     if set(first) == set(second) and first != second:
-        headings = quote([header[column.place] for column in ranked[:2]])
+        headings = quote([table.header[each.place] for each in ranked[:2]])
         raise ValueError(f"the columns {headings} could both label the qubits; name one 'Qubit'")
-    return min(column.place for column in ranked)
+    return min(each.place for each in ranked)
 
 
-def _labels(body: Rows, column: int, times: tuple[int, int], notes: Notes) -> dict[int, str]:
-    """The label of each line that is a qubit."""
-    labels = {}
-    for line, cells in body:
-        label = printable(cells[column]).lstrip("#")
-        if any(cells[place] for place in times) or label_key(label).isdigit():
-            labels[line] = label
-        else:
-            notes.skip([line], "no T1 or T2")
+def _tells_occasions_apart(table: _Table, place: int) -> bool:
+    """Whether a column holds several dates, or the numbers of several runs."""
+    cells = set(table.column(place)) - {""}
+    named_so = _OCCASION.fullmatch(words(table.header[place]))
+    return len(cells) > 1 and bool(named_so or all(map(_DATE.fullmatch, cells)))
 
-    blank = [line for line, label in labels.items() if not label]
-    keys = set(map(label_key, labels.values()))
-    lacks_qubit_0 = "0" not in keys and "1" in keys
-    if len(blank) == 1 and lacks_qubit_0 and blank[0] != max(labels):
-        labels[blank[0]] = "0"  # as in IBM's exports of 2020 and 2021
-        notes.say("took the row without a label for qubit 0")
-    elif blank:
+
+def _as_labels(table: _Table, place: int, t1: int, dated: bool) -> _LabelColumn | None:
+    """The doubts about a column, or None if it cannot hold the labels."""
+    heading = _normal(table.header[place])
+    for_qubits = bool(_MENTIONS_QUBITS.search(heading))
+    for_labels = bool(_MENTIONS_LABELS.search(heading))
+    shared = bool(_SHARED.search(words(heading)))
+    cells = [cells[place] for _, cells in table.body if cells[place] and cells[t1]]
+
+    keys = [label_key(cell) for cell in cells]
+    # One faulty label must not turn the rest into row numbers.
+    numbered = len(list(filter(_NUMBERED_LABEL.fullmatch, keys))) > len(keys) / 2
+    named = all(map(_NAMED_LABEL.fullmatch, keys))
+    like_q0 = numbered and not shared and all(cell[0] in "qQ" for cell in cells)
+    of_qubits = for_qubits or like_q0
+    if is_status(heading) or (_MENTIONS_A_MEASUREMENT.search(heading) and not like_q0):
+        return None
+    if for_qubits or for_labels or place == 0:
+        check_calculated(" ".join(cells))
+
+    repeats = len(set(keys)) <= len(table.body) / 2
+    if repeats:
+        # Only a history repeats its labels, and it must be seen as one to be refused.
+        recurs = len(set(keys)) > 1 and len(set(keys)) < len(keys) and (numbered or named)
+        possible = not shared and ((of_qubits and numbered) or (recurs and (dated or for_labels)))
+        of_qubits = of_qubits or dated
+    else:
+        possible = numbered or (named and (place == 0 or for_qubits or for_labels))
+    if not possible:
+        return None
+    unnamed = not heading or heading.startswith("unnamed")
+    return _LabelColumn(not of_qubits, repeats, not for_qubits, not for_labels, unnamed, place)
+
+
+def _refuse_a_history_without_labels(table: _Table) -> None:
+    if _tells_occasions_apart(table, 0):
         raise ValueError(
-            f"line {blank[0]} has a T1 or T2 but no qubit label; label it, or write 'mean' there "
-            "if it is a summary"
+            f"the rows are told apart by {quote(table.header[0] or table.column(0)[0])}, as in the "
+            "history of one qubit; if each is a qubit of its own, add a column 'Qubit'"
+        )
+
+
+def _labels(table: _Table, column: int) -> list[str]:
+    check_calculated(" ".join(table.column(column)))
+    labels = [printable(cell).lstrip("#") for cell in table.column(column)]
+    blank = [row for row, label in enumerate(labels) if not label]
+    keys = set(map(label_key, labels))
+    lacks_qubit_0 = "0" not in keys and "1" in keys
+    if len(blank) == 1 and lacks_qubit_0 and labels[-1]:
+        labels[blank[0]] = "0"  # as in IBM's exports of 2020 and 2021
+        table.notes.say("took the row without a label for qubit 0")
+    elif blank:
+        line, _ = table.body[blank[0]]
+        raise table.refusal(
+            line, "has a T1 or T2 but no qubit label; label it, or write 'mean' if it is a summary"
         )
     return labels

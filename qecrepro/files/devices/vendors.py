@@ -1,13 +1,78 @@
-"""T1 and T2 from IBM's backend properties, and from a Qiskit backend or Target."""
+"""A device as its vendor gives it: IBM's backend properties, or a Qiskit backend or Target.
 
+Other vendors' layouts change too often to follow. They are recognized only to be refused.
+"""
+
+import re
+from collections.abc import Iterator
 from typing import Any
 
-from ..._support.arrays import quote
-from . import Calibration
+from ..._support.arrays import library, quote
+from ..._support.typed import naming
+from ..text import Notes
+from . import Calibration, Column, Qubit, says_faulty
+from .tables import from_frame
+
+_TABLE_TO_MAKE = (
+    "of the vendors' calibrations only IBM's backend properties are read; make a table with "
+    "columns T1 and T2 and a row for each qubit, such as the header 'Qubit,T1 (us),T2 (us)' "
+    "and the row '0,112.4,86.1'"
+)
+_MENTIONS_A_TIME = re.compile(r"(?<![a-z\d])t_?[12](?!\d)", re.IGNORECASE)
+
+_Values = list[dict[str, Any]]  # of one qubit, each as {"name": "T1", "value": 90, "unit": "us"}
+
+
+def from_object(value: Any, notes: Notes) -> Calibration | None:
+    """The device in a Python object, whose library is never imported; None if it is no device."""
+    if hasattr(value, "columns") and hasattr(value, "to_csv"):  # a pandas DataFrame
+        return from_frame(value, notes)
+    if hasattr(value, "faulty_qubits") and hasattr(value, "to_dict"):  # BackendProperties
+        return from_properties(value.to_dict())
+    if isinstance(value, dict):
+        return from_properties(value)
+    return _from_qiskit(value) if library(value) == "qiskit" else None
 
 
 def from_properties(content: Any) -> Calibration | None:
-    """The table in IBM's JSON, where each qubit is a list of named values; else None."""
+    """The device in IBM's JSON. Another vendor's is refused, and other JSON gives None."""
+    qubits = _ibm_qubits(content)
+    if qubits is None:
+        if _is_a_device(content):
+            raise ValueError(_TABLE_TO_MAKE)
+        return None
+    rows = []
+    for index, values in enumerate(qubits):
+        with naming(f"qubit {index}"):
+            faulty = says_faulty("operational", _cell(values, "operational"))
+            rows.append(Qubit(str(index), _cell(values, "T1"), _cell(values, "T2"), not faulty))
+    readout = [
+        Column(name, ["; ".join(_cells(values, name)) for values in qubits])
+        for name in ("readout_error", "prob_meas0_prep1", "prob_meas1_prep0")
+    ]
+    return Calibration(rows, (None, None), ".", readout)
+
+
+def _from_qiskit(device: Any) -> Calibration | None:
+    """The device in a backend or a Target; None for any other object of Qiskit."""
+    target = getattr(device, "target", device)
+    if not hasattr(target, "qubit_properties"):
+        return None
+    if not target.qubit_properties:
+        raise ValueError(f"{quote(device)} has no T1 and T2; give a table of them")
+
+    faulty = _faulty_qubits(device, target)
+    measure = target.get("measure", {})
+    rows = []
+    readout = Column("readout error", [])
+    for index, qubit in enumerate(target.qubit_properties):
+        works = index not in faulty and getattr(qubit, "operational", True)
+        rows.append(Qubit(str(index), _attribute(qubit, "t1"), _attribute(qubit, "t2"), works))
+        readout.cells.append(_attribute(measure.get((index,)), "error"))
+    return Calibration(rows, (1.0, 1.0), ".", [readout])
+
+
+def _ibm_qubits(content: Any) -> list[_Values] | None:
     if isinstance(content, dict) and "qubits" not in content:
         content = content.get("properties")
     qubits = content.get("qubits") if isinstance(content, dict) else None
@@ -16,29 +81,64 @@ def from_properties(content: Any) -> Calibration | None:
     values = [value for qubit in qubits for value in qubit]
     if not values or not all(isinstance(value, dict) and "name" in value for value in values):
         return None
-
-    def cell(qubit: int, name: str) -> str:
-        found = [value for value in qubits[qubit] if str(value["name"]).upper() == name]
-        if len(found) > 1:
-            raise ValueError(f"qubit {qubit} has {len(found)} values of {name}")
-        known = found and found[0].get("value") is not None
-        return f"{found[0]['value']} {found[0].get('unit') or ''}".strip() if known else ""
-
-    rows = [(str(q), cell(q, "T1"), cell(q, "T2")) for q in range(len(qubits))]
-    return Calibration(rows, (None, None), ".")
+    return qubits
 
 
-def from_qiskit(device: Any) -> Calibration | None:
-    """The table of a backend or a Target; None for any other object of Qiskit."""
-    target = getattr(device, "target", device)
-    if not hasattr(target, "qubit_properties"):
-        return None
-    if not target.qubit_properties:
-        raise ValueError(f"{quote(device)} has no T1 and T2; give a table of them")
+def _cells(values: _Values, name: str) -> list[str]:
+    """Each value of this name, with its unit."""
+    named = [value for value in values if str(value["name"]).lower() == name.lower()]
+    known = [value for value in named if value.get("value") is not None]
+    return [f"{value['value']} {value.get('unit') or ''}".strip() for value in known]
 
-    def cell(qubit: Any, name: str) -> str:
-        value = getattr(qubit, name, None)
-        return "" if value is None else repr(float(value))
 
-    rows = [(str(i), cell(q, "t1"), cell(q, "t2")) for i, q in enumerate(target.qubit_properties)]
-    return Calibration(rows, (1.0, 1.0), ".")
+def _cell(values: _Values, name: str) -> str:
+    cells = _cells(values, name)
+    if len(cells) > 1:
+        raise ValueError(f"it has {len(cells)} values of {name}")
+    return "".join(cells)
+
+
+def _is_a_device(content: Any) -> bool:
+    """Whether JSON speaks of T1 or T2, and not merely in a note beside a channel's matrices."""
+    members = list(_members(content))
+    mentions_a_time = any(
+        isinstance(text, str) and _MENTIONS_A_TIME.search(text) for text in members
+    )
+    return mentions_a_time and not any(map(_is_a_matrix, members))
+
+
+def _members(content: Any) -> Iterator[Any]:
+    """The keys and values at any depth."""
+    waiting = [content]
+    while waiting:
+        member = waiting.pop()
+        yield member
+        if isinstance(member, dict):
+            waiting += [*member, *member.values()]
+        elif isinstance(member, list):
+            waiting += member
+
+
+def _is_a_matrix(member: Any) -> bool:
+    if not isinstance(member, list) or len(member) not in (2, 4):
+        return False
+    return all(isinstance(row, list) and len(row) == len(member) for row in member)
+
+
+def _faulty_qubits(device: Any, target: Any) -> set[int]:
+    """A backend's properties list them. A Target keeps their times, and no instruction."""
+    faulty: set[int] = set()
+    properties = device.properties() if callable(getattr(device, "properties", None)) else None
+    if properties is not None and hasattr(properties, "faulty_qubits"):
+        faulty.update(properties.faulty_qubits())
+
+    names = ["measure"] if "measure" in target else list(target)
+    places = [qubits for name in names for qubits in target[name]]
+    if places and None not in places:  # None stands for any qubit
+        faulty |= set(range(len(target.qubit_properties))).difference(*places)
+    return faulty
+
+
+def _attribute(properties: Any, name: str) -> str:
+    value = getattr(properties, name, None)
+    return "" if value is None else repr(float(value))
