@@ -57,7 +57,7 @@ def analyze(
 
     Args:
         noise: A channel, a list of one a qubit, correlated noise, text such as "damping:p=0.1",
-            a file, or a Qiskit backend.
+            a file, or a device as `load_noise` takes it.
         codes: A code, a name or a file, or a list of them. By default, those of the paper that
             the noise fits, or the code of a saved decoder.
         decoders: A name, a `Rule`, a `Decoder` or its file, or a list of them; by default
