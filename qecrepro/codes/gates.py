@@ -34,6 +34,7 @@ def _ptm(images: str) -> IntArray:
 
 
 NAMES = list(_IMAGES)
+_STIM_ALIASES = {"H_XZ": "H", "SQRT_Z": "S", "SQRT_Z_DAG": "S_DAG"}
 CLIFFORDS = np.array([_ptm(images) for images in _IMAGES.values()])
 _INDEX = {ptm.tobytes(): index for index, ptm in enumerate(CLIFFORDS)}
 # One gate for each of the six ways to permute X, Y and Z.
@@ -94,11 +95,17 @@ def usable_by_level(codes: Iterable[StabilizerCode]) -> list[GateNames]:
     return usable[1:]
 
 
+def gate_name(name: object) -> str:
+    """The spelling of a gate in NAMES. Stim takes any case, and has second names for three."""
+    spelled = str(name).upper()
+    return _STIM_ALIASES.get(spelled, spelled)
+
+
 def logical_gate(code: StabilizerCode, recovery: Pauli, names: tuple[str, ...]) -> int:
     """Which of the code's gates, after the symmetric recovery, acts as `recovery` then `names`."""
     symmetric = symmetric_recovery(code, code.group.syndrome(recovery))
     extra = code.group.logical_class(recovery * symmetric)
-    ptm = _checked_action(code, names) @ CLIFFORDS[extra]
+    ptm = _checked_action(code, tuple(map(gate_name, names))) @ CLIFFORDS[extra]
     return transversal_gates(code).names.index(NAMES[_INDEX[ptm.tobytes()]])
 
 

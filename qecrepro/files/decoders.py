@@ -12,7 +12,7 @@ from .._support.arrays import IntArray, quote, unknown
 from .._support.progress import progress
 from .._support.staging import staging
 from .._support.typed import naming
-from ..codes.gates import logical_gate, transversal_gates, usable_by_level
+from ..codes.gates import gate_name, logical_gate, transversal_gates, usable_by_level
 from ..codes.paulis import Pauli
 from ..codes.stabilizer import StabilizerCode
 from ..decoders.names import DECODERS, SOFT
@@ -204,7 +204,7 @@ def _read_row(code: StabilizerCode, syndrome: int, row: dict[str, Any]) -> int:
     gate = logical_gate(code, recovery, tuple(row["gates"]))
     stated = row["logical_gate"]
     acts_as = transversal_gates(code).names[gate]
-    if stated != acts_as:
+    if gate_name(stated) != acts_as:
         raise ValueError(f"logical_gate is {quote(stated)}, but the row acts as {acts_as!r}")
     return gate
 

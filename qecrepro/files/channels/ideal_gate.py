@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from ..._support.arrays import unknown
-from ...codes.gates import CLIFFORDS, NAMES
+from ...codes.gates import CLIFFORDS, NAMES, gate_name
 from ...noise.channel import Channel
 from ...noise.models import rotation
 
@@ -18,7 +18,7 @@ _TIMES_NEARER = 4
 
 def inverse(gate: str) -> Channel:
     """The inverse of a gate with Stim's name, or of a turn in degrees such as X90 or Y-90."""
-    name = str(gate).upper()
+    name = gate_name(gate)
     name = _ALIASES.get(name, name)
     if turn := re.fullmatch(r"([XYZ])_?(-?\d+(?:\.\d+)?)", name):
         axis, degrees = turn.groups()
