@@ -9,7 +9,7 @@ import numpy as np
 from ._support.arrays import Array, BoolArray, FloatArray, IntArray, slices, whole_number
 from ._support.progress import progress
 from ._support.workers import spread
-from .codes.built_in import Codes, as_codes
+from .codes.built_in import Codes, as_codes, is_list_of_codes
 from .codes.gates import GateNames, usable_by_level
 from .codes.stabilizer import StabilizerCode
 from .decoders.level import Level, Wanted, audited
@@ -213,7 +213,7 @@ def _collect_chunk(wanted: Wanted, count: int, chunk: Concatenation) -> list[Arr
 
 def level_count(code: Codes, decoder: AnyDecoder, levels: int | None) -> int:
     """The number of levels that was asked for, or that the list of codes or the decoder has."""
-    limits = {"the list of codes": len(code)} if isinstance(code, list | tuple) else {}
+    limits = {"the list of codes": len(code)} if is_list_of_codes(code) else {}
     if isinstance(decoder, Decoder):
         limits["the decoder"] = decoder.levels
     if levels is None:

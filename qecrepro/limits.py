@@ -54,3 +54,8 @@ MAX_DESIGN_QUBITS = 10**15
 # beyond a table of a thousand qubits, and keep a small archive from filling the memory.
 MAX_WORKBOOK_BYTES = 20_000_000
 MAX_WORKBOOK_CELLS = 2_000_000
+
+# Lines of a code file, or rows of a check matrix: 25 qubits take 1,250 with one bit on each.
+MAX_CODE_LINES = 5000
+# Characters on one line of a code file: all of that as floats with 18 digits.
+MAX_CODE_LINE_LENGTH = 50_000

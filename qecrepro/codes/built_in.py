@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import combinations, product
+from typing import Any, TypeGuard
 
 from .._support.arrays import unknown
 from .binary import bit
-from .stabilizer import StabilizerCode
+from .stabilizer import StabilizerCode, is_check_matrix
 
 _SHOR = "ZZIIIIIII ZIZIIIIII IIIZZIIII IIIZIZIII IIIIIIZZI IIIIIIZIZ XXXXXXIII IIIXXXXXX"
 PAPER_CODES = {
@@ -93,8 +94,19 @@ Codes = StabilizerCode | str | Sequence[StabilizerCode | str]
 
 
 def as_codes(code: Codes) -> list[StabilizerCode]:
-    """A code, a name, or a list of them (innermost first), as a list of codes."""
-    listed = code if isinstance(code, list | tuple) else [code]
-    if not listed:
+    """A code, a name, check matrices, or a list of them (innermost first), as a list of codes."""
+    given = code if is_list_of_codes(code) else [code]
+    if not given:
         raise ValueError("the list of codes is empty: []")
-    return [c if isinstance(c, StabilizerCode) else get_code(c) for c in listed]  # type: ignore[arg-type]
+    return [_as_code(each) for each in given]
+
+
+def _as_code(code: Any) -> StabilizerCode:
+    if isinstance(code, StabilizerCode):
+        return code
+    return StabilizerCode(code) if is_check_matrix(code) else get_code(code)
+
+
+def is_list_of_codes(code: object) -> TypeGuard[Sequence[Any]]:
+    """The rows of a check matrix are one code, and so are two matrices: Hx and Hz."""
+    return isinstance(code, list | tuple) and not is_check_matrix(code)
