@@ -11,8 +11,8 @@ from .concatenation import find_decoder, logical_channels, syndrome_ptms
 from .correctable import is_correctable
 from .decoders.rule import Rule
 from .decoders.table import Decoder
+from .files.code_files import load_code
 from .files.decoders import load_decoder, save_decoder
-from .files.generators import load_code
 from .files.sources import load_noise
 from .noise.channel import Channel
 from .noise.forms import as_channel, mixture, twirl

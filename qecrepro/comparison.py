@@ -26,8 +26,8 @@ from .decoders.rule import Rule
 from .decoders.stopping import safe_infidelity
 from .decoders.table import Decoder
 from .engine.syndromes import refuse_too_large
+from .files.code_files import load_codes
 from .files.decoders import read_decoder
-from .files.generators import load_code
 from .files.sources import Qubits, Source
 from .limits import MAX_LEVELS
 from .noise.forms import Noise
@@ -87,7 +87,7 @@ def analyze(
     """
     source = Source.read(noise, time, qubits, representation, remove_gate)
     source.notes.log(source.name)
-    codes = [c if isinstance(c, StabilizerCode) else load_code(c) for c in listed(codes)]
+    codes = load_codes(codes)
     records, _ = compare(source, codes, decoders, levels, samples=samples, seed=seed)
     return records
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._support.arrays import BoolArray, IntArray, listed, quote, real_array, whole_number
+from .._support.arrays import BoolArray, IntArray, quote, real_array, whole_number
 from .._support.progress import progress
 from ..codes.built_in import PAPER_CODES, get_code
 from ..codes.stabilizer import StabilizerCode
@@ -19,7 +19,7 @@ from ..decoders.table import Decoder
 from ..engine.matrices import SyndromeMatrices
 from ..engine.precision import RELATIVE_ERROR
 from ..engine.syndromes import refuse_too_large
-from ..files.generators import load_code
+from ..files.code_files import load_codes
 from ..files.sources import Qubits, Source
 from ..limits import MAX_DESIGN_QUBITS
 from ..noise import chi
@@ -174,11 +174,9 @@ def find_designs(
         >>> qr.find_designs(qr.thermal(t1=1000, t2=20, time=1), max_qubits=15)[-1]
         <Design of 15 qubits, infidelity 6.85e-05: repetition-3 (H), five-qubit>
     """
-    given = listed(DEFAULT_CODES if codes is None else codes)
-    if not given:
+    own = load_codes(DEFAULT_CODES if codes is None else codes)
+    if not own:
         raise ValueError("the list of codes is empty: []")
-    load = get_code if codes is None else load_code
-    own = [code if isinstance(code, StabilizerCode) else load(code) for code in given]
     if isinstance(noise, CorrelatedNoise):
         noises: Mapping[int, Noise] = dict.fromkeys((code.n for code in own), noise)
     else:

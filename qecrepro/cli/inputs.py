@@ -14,13 +14,13 @@ from .._support.workers import workers
 from ..codes.built_in import BUILT_IN
 from ..codes.stabilizer import StabilizerCode
 from ..decoders.names import DECODERS, SOFT, SOFT_MEANING
-from ..files.generators import read_code
+from ..files.code_files import read_code
 from ..files.sources import Source
 from ..files.text import Notes, printable
 from ..noise.representations import REPRESENTATIONS
 from ..noise.text import MODELS
 
-CODE_HELP = f"{', '.join(BUILT_IN)}, or a file of generators"
+CODE_HELP = f"{', '.join(BUILT_IN)}, or a file of generators or check matrices"
 PLOTS = (".png", ".pdf", ".svg")
 
 _WORDS = {

@@ -1,134 +1,207 @@
-"""Pauli operators as people write them: in letters, as sparse products, or as binary rows."""
+"""Pauli operators written in letters, such as -XZZ_, or as sparse products, such as X0*Z3."""
 
 import re
-from collections import defaultdict
 from dataclasses import dataclass
 
 from .._support.arrays import quote
 from .._support.typed import naming
 from ..codes.paulis import Pauli
+from ..limits import MAX_QUBITS
 from .text import Notes
-
-_FACTOR = r"([IXYZ])_?(\d{1,3})"
-_SPARSE = re.compile(rf"([-+]?)\s*((?:{_FACTOR}[\s*·.⊗]*)+)", re.IGNORECASE)
-_BIT = r"[01](?:\.0*(?:e\+0+)?)?"
 
 
 @dataclass(frozen=True)
 class Line:
-    number: int
+    """What is left of a line without its label and comment, and the role that its heading gives."""
+
+    number: int  # 0 for a row of a matrix that was not stored as lines
     role: str
     text: str
-    original: str
+    label: str = ""
+
+    @property
+    def place(self) -> str:
+        return f"line {self.number}" if self.number else "the matrix"
+
+
+Found = list[tuple[Line, Pauli]]
+Qubit = tuple[int, ...]  # its number, or its row and column
+# "hx" and "hz" are generators too, under a heading that names only one type of check.
+GENERATOR_ROLES = ("generators", "hx", "hz")
+
+_WRAPPER = re.compile(r"(?:\b\w+\.)?(?:Pauli(?:String)?|QubitOperator)\(|\\otimes|&|\\\\")
+# One factor as Cirq or PennyLane prints it: X(q(0)), X(q(2, 3)), X(0) or PauliX(wires=[0]).
+_CALL = re.compile(
+    r"""(?:\b\w+\.)?(?:Pauli)?([IXYZ])(?:dentity)?\(\s*(?:wires=)?
+    (?: (?:\b\w+\.)?(?:q|LineQubit|GridQubit)\((\d+(?:,\s*\d+)?)\)
+      | (?:\b\w+\.)?NamedQubit\(q_?(\d+)\)
+      | (?:q_?)?\[?(\d+)\]?
+    )\s*\)""",
+    re.VERBOSE,
+)
+_FACTOR = r"([IXYZ])_?(\d{1,3}(?::\d{1,3})?)"
+_NUMBER = r"[-+]?\s*\d+(?:\.\d*)?(?:j|[-+]\d+(?:\.\d*)?j)?"
+_PREFIX = re.compile(rf"([-+]?)\s*(?:({_NUMBER})[\s*,]*)?")
+_PRODUCT = re.compile(rf"(?:!?{_FACTOR}[\s*·.⊗@]*)+", re.IGNORECASE)
+_FIRST_QUBIT = r"(?:qubit [01]|q_?0|first qubit)\b"
+_RIGHT_TO_LEFT = re.compile(
+    r"little[- ]?endian|right[- ]to[- ]left|qiskit\S* (?:\w+ )?(?:order|convention)"
+    rf"|{_FIRST_QUBIT}(?:\W+(?:is|on|at|the|comes))*\W+(?:right(?:most)?|last)\b"
+    rf"|\b(?:right-?most|last)(?: \w+)?(?: is| acts on|:| =) (?:the )?{_FIRST_QUBIT}",
+    re.IGNORECASE,
+)
+_COUNTED_FROM = re.compile(
+    r"\b(0|1|zero|one)[- ](?:based|indexed)"
+    r"|\b(?:count|number|index|indices|start|label)\w* (?:from|at) (0|1|zero|one)\b",
+    re.IGNORECASE,
+)
 
 
 def _bare(text: str) -> str:
-    text = re.sub(r"(?:stim\.)?Pauli(?:String)?\(|\\otimes|&|\\\\", " ", text)
-    return re.sub(r"[\[\](){}<>⟨⟩$]", "", text).strip(" \t,;")
+    """Without brackets and the names of libraries. X(q(0)) becomes X0, and X(q(2, 3)) X2:3."""
+
+    def factor(call: re.Match[str]) -> str:
+        qubit = call[2] or call[3] or call[4]
+        return call[1] + re.sub(r",\s*", ":", qubit)
+
+    text = _WRAPPER.sub(" ", _CALL.sub(factor, text))
+    text = re.sub(r"[\[\](){}<>⟨⟩$]", "", text).strip(" \t,;")
+    if text.startswith("MPP "):  # Stim's instruction, in which a space ends a product
+        return ",".join(re.sub(r"\s*\*\s*", "*", text).split()[1:])
+    return text
 
 
-def _is_binary(text: str) -> bool:
-    bits = re.findall(_BIT, text)
-    return len(bits) >= 4 and not re.sub(rf"{_BIT}|[\s,;|]", "", text)
+def _split_sign(text: str) -> tuple[str, str]:
+    """A sign or a coefficient, and what follows it."""
+    prefix = _PREFIX.match(text)
+    assert prefix  # it matches the empty text too
+    return prefix[0], text[prefix.end() :]
 
 
-def is_data(text: str) -> bool:
+def _sign(prefix: str) -> int:
+    sign, number = re.findall(_PREFIX, prefix)[0]
+    coefficient = complex("".join(number.split()) or 1)
+    if coefficient not in (1, -1):
+        raise ValueError(f"the factor {quote(number)} is not 1 or -1")
+    return int(-coefficient.real if sign == "-" else coefficient.real)
+
+
+def is_product(text: str) -> bool:
+    return bool(_PRODUCT.match(_split_sign(_bare(text))[1]))
+
+
+def is_letters(text: str) -> bool:
     """A title is mostly other letters; an operator with a slip of the finger is not."""
-    text = _bare(text)
-    letters = re.sub(r"[-+\s,;|⊗*]", "", text)
-    if _is_binary(text) or _SPARSE.match(text):
-        return True
-    return bool(letters) and 2 * len(re.sub(r"(?i)[IXYZ_]", "", letters)) <= len(letters)
+    characters = re.sub(r"[-+\s,;|⊗*@]", "", _split_sign(_bare(text))[1])
+    paulis = re.findall(r"(?i)[IXYZ_]", characters)
+    return bool(paulis) and 2 * len(paulis) >= len(characters)
 
 
-def read(lines: list[Line], notes: Notes) -> dict[str, list[str]]:
-    """The Pauli strings of each role."""
-    z_first = any(re.search(r"(?i)\bh?_?z\s*\|\s*h?_?x\b", line.original) for line in lines)
-    halves = re.compile(r"(?i)[xz]\s*\|\s*[xz]")
-    data = [each for each in lines if is_data(each.text) and not halves.fullmatch(_bare(each.text))]
-    dense, sparse, found = [], [], []
-    for line in data:
+def holds_operator(text: str, n: int) -> bool:
+    """Whether an operator on n qubits stands among other words. "The XZZX code" names none."""
+    letters = rf"(?<!\w)[IXYZ_]{{{n}}}(?!\w)(?! code)"
+    return bool(re.search(rf"{letters}|{_FACTOR}\W*{_FACTOR}", _bare(text)))
+
+
+def runs_right_to_left(remarks: list[str]) -> bool:
+    """Whether a title or comment says that the first qubit stands on the right."""
+    stated = [remark for remark in remarks if _RIGHT_TO_LEFT.search(remark)]
+    for remark in stated:
+        if re.search(r"(?i)\b(?:not|unlike|opposite|from qiskit)\b|big[- ]?endian", remark):
+            raise ValueError(f"cannot tell the order of the qubits from {quote(remark)}")
+    return bool(stated)
+
+
+def read_letters(lines: list[Line], remarks: list[str], notes: Notes) -> Found:
+    """Operators with a letter for each qubit."""
+    step = 1
+    if lines and runs_right_to_left(remarks):
+        notes.say("read the letters from right to left, as the file says")
+        step = -1
+
+    # "XZ ZXI" is one generator in groups, unless that leaves too few generators for their length.
+    generators = [_bare(line.text) for line in lines if line.role in GENERATOR_ROLES]
+    longest = max((len(re.findall(r"[^\W\d]", text)) for text in generators), default=0)
+    too_few = len(generators) < longest - 1
+
+    found = []
+    for line in lines:
+        with naming(line.place):
+            prefix, text = _split_sign(_bare(line.text))
+            words = re.findall(r"[-+]?\s*[^-+\s,;|⊗*@]+|[-+]", text)
+            several = len(words) == 2 if line.role == "logicals" else too_few
+            if not several or line.role in ("x", "z") or min(map(_length, words)) == 1:
+                words = ["".join(words)]
+            words[0] = ("-" if _sign(prefix) < 0 else "") + words[0]
+            for pauli in map(Pauli.parse, words):
+                found.append((line, Pauli.from_letters(pauli.letters[::step], pauli.sign)))
+    return found
+
+
+def _length(word: str) -> int:
+    return len(word.strip("+- "))
+
+
+def read_products(lines: list[Line], n: int, remarks: list[str], notes: Notes) -> Found:
+    """Operators that name only the qubits on which they act. n is 0 if nothing else gives it."""
+    products = []
+    for line in lines:
         text = _bare(line.text)
-        with naming(f"line {line.number}"):
-            if _is_binary(text):
-                rows = re.split(r"\]\s*,?\s*\[", line.text)
-                found += [(line, _from_bits(_bare(row), z_first, notes)) for row in rows]
-            elif _SPARSE.match(text):
-                sparse += [
-                    (line, _factors(part)) for part in re.split(r"[,;]", text) if part.strip()
-                ]
-            else:
-                dense.append((line, re.findall(r"[-+]?\s*[^-+\s,;|⊗*]+", text)))
-    # Words are the letters or groups of one generator, unless that leaves too few generators.
-    sizes = [
-        len(re.sub(r"[-+\s]", "", "".join(w))) for line, w in dense if line.role == "generators"
-    ]
-    several = len(sizes) < max(sizes, default=0) - 1
-    for line, words in dense:
-        apart = len(words) > 1 and min(len(word.strip("+- ")) for word in words) > 1
-        apart &= (
-            several if line.role == "generators" else line.role == "logicals" and len(words) == 2
-        )
-        with naming(f"line {line.number}"):
-            found += [
-                (line, str(Pauli.parse(word))) for word in (words if apart else ["".join(words)])
-            ]
-    found += _from_factors(sparse, max((len(p.lstrip("-")) for _, p in found), default=0), notes)
-    if not found:
-        raise ValueError("found no Pauli operators; write one generator a line, such as XZZXI")
-
-    n = len(found[0][1].lstrip("-"))
-    for line in (line for line in lines if line not in data and re.search(r"\w", line.text)):
-        if re.search(rf"(?<![\w])[IXYZ_]{{{n}}}(?![\w])(?! code)|{_FACTOR}\W*{_FACTOR}", line.text):
-            raise ValueError(
-                f"line {line.number}: cannot tell what {quote(line.original)} is; write the "
-                "operator alone or after 'logical X:', or start a comment with #"
-            )
-        notes.skip([line.number], "no operator")
-    by_role = defaultdict(list)
-    for line, pauli in sorted(found, key=lambda pair: pair[0].number):
-        by_role[line.role].append(pauli)
-    return by_role
-
-
-def _from_bits(text: str, z_first: bool, notes: Notes) -> str:
-    parts = [
-        [int(bit[0]) for bit in re.findall(_BIT, part)] for part in text.strip("| ").split("|")
-    ]
-    bits = [bit for part in parts for bit in part]
-    if len(bits) % 2 or len(parts) > 2 or len(parts[0]) != len(parts[-1]):
-        raise ValueError(
-            f"a binary row needs an X half and a Z half of equal length: {quote(text)}"
-        )
-    notes.say(f"read the binary rows as {'(Z|X)' if z_first else '(X|Z)'}")
-    x, z = (bits[: len(bits) // 2], bits[len(bits) // 2 :])[:: -1 if z_first else 1]
-    return "".join("IXZY"[a + 2 * b] for a, b in zip(x, z, strict=True))
-
-
-def _factors(text: str) -> tuple[str, dict[int, str]]:
-    """The sign of a sparse product, and its letter for each qubit."""
-    if not (product := _SPARSE.fullmatch(text.strip())):
-        raise ValueError(f"{quote(text)} is not a product such as X0*Z3")
-    factors = re.findall(_FACTOR, product[2].upper())
-    letters = {int(qubit): letter for letter, qubit in factors}
-    if len(letters) < len(factors):
-        raise ValueError(f"{quote(text)} names a qubit twice; separate operators by commas")
-    return product[1].strip("+"), letters
-
-
-def _from_factors(
-    products: list[tuple[Line, tuple[str, dict[int, str]]]], n: int, notes: Notes
-) -> list[tuple[Line, str]]:
-    """Qubits count from 0 if there is a qubit 0, and else from 1."""
-    used = {qubit for _, (_, letters) in products for qubit in letters}
-    if not used:
+        if text.endswith("+"):  # as OpenFermion prints several stabilizers
+            notes.say("took each term of the sum for a generator, with its sign")
+        with naming(line.place):
+            for part in re.split(r"[,;]", text.removesuffix("+")):
+                if part.strip():
+                    products.append((line, *_product(part.strip())))
+    if not products:
         return []
-    first = int(0 not in used)
-    if n and first and n not in used:
-        raise ValueError("cannot tell whether the qubits count from 0 or 1; write all letters out")
-    notes.say(f"read sparse products, with the qubits counted from {first}")
-    qubits = range(first, max(max(used) + 1, first + n))
+
+    used = {qubit for _, _, letters in products for qubit in letters}
+    qubits = _all_qubits(used, n, remarks, notes)
     return [
-        (line, sign + "".join(letters.get(qubit, "I") for qubit in qubits))
-        for line, (sign, letters) in products
+        (line, Pauli.parse(sign + "".join(letters.get(qubit, "I") for qubit in qubits)))
+        for line, sign, letters in products
     ]
+
+
+def _product(text: str) -> tuple[str, dict[Qubit, str]]:
+    """The sign of a sparse product, and its letter for each qubit."""
+    prefix, factors = _split_sign(text)
+    if not _PRODUCT.fullmatch(factors):
+        raise ValueError(f"{quote(text)} is not a product such as X0*Z3")
+    letters: dict[Qubit, str] = {}
+    for letter, label in re.findall(_FACTOR, factors.upper()):
+        qubit = tuple(map(int, label.split(":")))
+        if qubit in letters:
+            raise ValueError(f"{quote(text)} names a qubit twice; separate operators by commas")
+        letters[qubit] = letter
+    sign = _sign(prefix) * (-1) ** factors.count("!")  # Stim inverts with !
+    return "+" if sign > 0 else "-", letters
+
+
+def _all_qubits(used: set[Qubit], n: int, remarks: list[str], notes: Notes) -> list[Qubit]:
+    """The code's qubits in order. They count from 0 if there is a qubit 0, and else from 1."""
+    if any(len(qubit) == 2 for qubit in used):
+        if n or any(len(qubit) == 1 for qubit in used):
+            raise ValueError("qubits on a grid cannot be mixed with numbered ones")
+        notes.say("read sparse products, with the qubits of the grid taken row by row")
+        return sorted(used)
+
+    numbers = [number for (number,) in used]
+    if stated := _COUNTED_FROM.search("\n".join(remarks)):
+        first = 0 if (stated[1] or stated[2]).lower() in ("0", "zero") else 1
+        if min(numbers) < first:
+            raise ValueError(f"the file says {quote(stated[0])}, but it has a qubit 0")
+    else:
+        first = 0 if 0 in numbers else 1
+        if n and first == 1 and n not in numbers:
+            raise ValueError(
+                "cannot tell whether the qubits count from 0 or 1; write all letters out"
+            )
+    if max(numbers) > MAX_QUBITS:
+        raise ValueError(
+            f"codes of 2 to {MAX_QUBITS} qubits are supported, got a qubit {max(numbers)}; "
+            "number the qubits without gaps"
+        )
+    notes.say(f"read sparse products, with the qubits counted from {first}")
+    return [(number,) for number in range(first, max(max(numbers) + 1, first + n))]

@@ -15,7 +15,7 @@ from typing import Any
 from .._support.arrays import quote, unknown
 from ..codes.built_in import PAPER_CODES
 from ..decoders.names import DECODERS
-from ..files.generators import load_code
+from ..files.code_files import load_code
 from ..files.sources import read_content
 from ..limits import MAX_LEVELS, MAX_LIST_MEMBERS
 

@@ -1,0 +1,348 @@
+"""Pauli operators written as bits. These three hold the same generators, XXXX and ZZII:
+
+(X|Z)                 x0 z0 x1 z1 x2 z2 x3 z3        Hx
+1 1 1 1|0 0 0 0        1  0  1  0  1  0  1  0        1 1 1 1
+0 0 0 0|1 1 0 0        0  1  0  1  0  0  0  0        Hz
+                                                     1 1 0 0
+"""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._support.arrays import ComplexArray, IntArray, quote
+from .._support.typed import naming
+from ..codes.paulis import Pauli
+from ..codes.stabilizer import as_bits, from_bits, from_pair
+from .literals import matrix_market
+from .operators import GENERATOR_ROLES, Found, Line, runs_right_to_left
+from .text import Notes
+
+_BIT = r"[01](?:\.0*)?(?:[eE][-+]?0+)?"
+_CELL = rf"[01]+|{_BIT}"
+_NUMBER = r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
+_FEWEST_BITS = 4  # in a row with an X half and a Z half
+
+# How titles and comments speak of the columns.
+_HALF = r"(?<![a-z])(?:[hs]_?)?([xz])(?:_?(?:\d+|n)|s)?(?![a-z\d])"  # X, Hx, x1 or Xs
+_PART = r"(?:[ -]?(?:part|half|block|bit|column|component)s?)?"
+_SIDE_BY_SIDE = re.compile(
+    rf"{_HALF}{_PART}\W{{0,3}}\|\W{{0,3}}{_HALF}"  # Z|X
+    rf"|[(\[]\s*{_HALF}{_PART}[\s,;:]+{_HALF}{_PART}\s*[)\]]"  # [Hz, Hx]
+    rf"|^\W*{_HALF}{_PART}[\s,;]+{_HALF}{_PART}\W*$"  # Z X
+    r"|(?:order|format|convention|layout)\w*\W+([xz])\W?([xz])\b"  # order: zx
+    r"|\b([xz])\W?([xz]) (?:order|form)"  # ZX order
+)
+_OF_COLUMNS = r"\b(?:col(?:umn)?s?|half|halves|ordering|layout)\b|\border:"
+_OF_A_HALF = (
+    r"\b(?:parts?|blocks?|bits|entries|components?|left|right|real|imag(?:inary)?)\b"
+    r"|\b[xz]\b.{0,12}\b(?:then|before|after|followed by) (?:the )?[xz]\b"
+    r"|^\W*[xz] (?:comes )?(?:first|last)\s*(?:$|[,.;)])"
+)
+_OF_ROWS = r"\d+ rows|\b(?:first|last|top) (?:\w+ )?rows?|\brows \d"
+_NO_HALF = rf"logical {_HALF}|{_HALF}[ -](?:type[ -])?(?:stabili|check|generator|rows|error)"
+_EARLY = ("first", "left", "real", "before", "then", "followed")
+_LATE = ("second", "last", "right", "imag", "imaginary", "after")
+_INTERLEAVED = r"interleav|intercalat|alternating|\bpair\s*=\s*1\b"
+
+
+@dataclass(frozen=True)
+class _Row:
+    line: Line
+    sign: int
+    parts: list[list[str]]  # the cells between bars
+
+    @property
+    def bits(self) -> list[int]:
+        cells = [cell for part in self.parts for cell in part]
+        for cell in cells:
+            if not re.fullmatch(_CELL, cell):
+                raise ValueError(f"a check matrix holds only 0 and 1, got {quote(cell)}")
+        return [int(bit[0]) for bit in re.findall(_BIT, " ".join(cells))]
+
+
+def lines_of_array(array: ComplexArray, role: str, is_complex: bool) -> list[Line]:
+    """The rows of an array, as if typed. A complex one is X + iZ."""
+    halves = [array.real, array.imag] if is_complex else [array.real]
+    lines = []
+    for parts in zip(*map(as_bits, halves), strict=True):
+        lines.append(Line(0, role, "|".join(" ".join(map(str, part)) for part in parts)))
+    return lines
+
+
+def read_matrix_market(text: str, role: str, comments: list[str]) -> list[Line]:
+    matrix = matrix_market(text)
+    assert matrix is not None  # the caller saw its first line
+    # Entries count modulo 2, and -1 is usual in a matrix that is meant for any field.
+    matrix = np.abs(matrix.real) + 1j * np.abs(matrix.imag)
+    is_complex = "complex" in text.lower().partition("\n")[0]
+    lines = lines_of_array(matrix, role, is_complex)
+
+    is_stated = any(_first_half(comment) or _is_interleaved(comment) for comment in comments)
+    if role == "generators" and not is_complex and not is_stated:
+        _refuse_two_orders(as_bits(matrix.real))
+    return lines
+
+
+def _refuse_two_orders(bits: IntArray) -> None:
+    """Code databases keep both (X|Z) and interleaved columns, and the format does not say which."""
+
+    def commute(x: IntArray, z: IntArray) -> bool:
+        return not ((x @ z.T + z @ x.T) % 2).any()
+
+    n, is_odd = divmod(bits.shape[1], 2)
+    if not is_odd and commute(bits[:, :n], bits[:, n:]) and commute(bits[:, ::2], bits[:, 1::2]):
+        raise ValueError(
+            "the rows commute both as (X|Z) and with X and Z of each qubit side by side; "
+            "add the comment '% (X|Z)' or '% interleaved' below the first line"
+        )
+
+
+def numbers_in(text: str) -> list[str] | None:
+    """The numbers of a line that holds nothing else."""
+    cells = re.findall(r"[^\s,;|&\\$\[\](){}]+", re.sub(r"^[-+]\s+", "", text))
+    return cells if cells and all(re.fullmatch(_NUMBER, cell) for cell in cells) else None
+
+
+def with_bars(lines: list[Line]) -> list[Line]:
+    """Among other such lines, [1 1 0; 0 0 0] is one row and not a matrix of MATLAB."""
+    halved = {
+        line
+        for line in lines
+        if line.role not in ("hx", "hz") and line.text.count(";") == 1 and numbers_in(line.text)
+    }
+    if len(halved) < 2:
+        return lines
+    return [
+        replace(each, text=each.text.replace(";", "|")) if each in halved else each
+        for each in lines
+    ]
+
+
+def is_row(line: Line) -> bool:
+    """Whether the line is mostly bits, and has more of them than a summary such as "k = 1"."""
+    has_heading = line.role != "generators" and not line.label
+    for row in _rows(line):
+        cells = [cell for part in row.parts for cell in part]
+        binary = [cell for cell in cells if re.fullmatch(_CELL, cell)]
+        count = len(re.findall(_BIT, " ".join(binary)))
+        enough = line.number == 0 or count >= (2 if has_heading else _FEWEST_BITS)
+        if enough and 2 * len(binary) > len(cells):
+            return True
+    return False
+
+
+def _rows(line: Line) -> list[_Row]:
+    """A line has several rows if it has several lists, or is a matrix of MATLAB."""
+    text = re.sub(r"\\\\|[$&]", " ", line.text)
+    if re.fullmatch(r"(?:[01],0+[;\t]){2,}[01],0+", text):  # decimal commas
+        text = text.replace(",", ".")
+    ends_row = r"[\]})]\s*,?\s*[\[{(]"
+    if re.search(r"[\[\]]", text) and not re.search(r";\s*\d\s*;", text):
+        ends_row += "|;"
+    rows = []
+    for row in re.split(ends_row, text):
+        sign = -1 if row.startswith("-") else 1
+        row = re.sub(r"[\[\](){}]", " ", re.sub(r"^[-+]\s*(?=[\[(]|\s|[01]{2})", "", row))
+        parts = [re.findall(r"[^\s,;]+", part) for part in row.strip("| ").split("|")]
+        if all(len(part) == 1 for part in parts) and len(parts) > 3:  # a bar after each cell
+            parts = [[cell for (cell,) in parts]]
+        if any(parts):
+            rows.append(_Row(line, sign, parts))
+    return rows
+
+
+def column_names(text: str) -> list[str] | None:
+    """The names in a header such as "x1 x2 z1 z2", "X X Z Z" or "0 1 2 3"."""
+    cells = re.findall(r"[^\s,;|&\[\]()]+", re.sub(r"[_${}\\]", "", text.lower()))
+    if cells and not re.fullmatch(r"[xz]|\D*\d+", cells[0]):
+        del cells[0]  # the name of the column of labels
+    x_columns = sorted(cell[1:] for cell in cells if re.fullmatch(r"x\d*", cell))
+    z_columns = sorted(cell[1:] for cell in cells if re.fullmatch(r"z\d*", cell))
+    if x_columns == z_columns and 2 * len(x_columns) == len(cells) >= _FEWEST_BITS:
+        return cells
+    numbers = [re.sub(r"^(?:q|qubit|c|col|v|var)", "", cell) for cell in cells]
+    half = numbers[: len(numbers) // 2]
+    return numbers if _counts_up(numbers) or (numbers == half * 2 and _counts_up(half)) else None
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """0, 1, 2, ... or 1, 2, ..., which cannot be bits."""
+    counted = [[str(start + k) for k in range(len(cells))] for start in (0, 1)]
+    return "2" in cells and cells in counted
+
+
+def states_order(text: str) -> bool:
+    """Whether a line is nothing but a header such as (Z|X) or "Hx Hz", or the order "zx"."""
+    names = re.sub(r"[\W_h]", "", text.lower())
+    return names in ("xz", "zx")
+
+
+def _first_half(remark: str) -> set[str]:
+    """The letter that a title or comment puts in the first half of a row, if it speaks of that."""
+    text = re.sub(r"[{}$\\]|\bnot\s+(?:\([^)]*\)|\S+)", "", remark.lower())
+    pairs = ["".join(letters) for letters in _SIDE_BY_SIDE.findall(text)]
+    if stated := {pair[0] for pair in pairs if pair in ("xz", "zx")}:
+        return stated
+
+    text = re.sub(_NO_HALF, " ", text)
+    letters = re.findall(_HALF, text)
+    if not letters or re.search(_OF_ROWS, text):
+        return set()
+    of_columns = re.search(_OF_COLUMNS, text)
+    if not of_columns and not re.search(_OF_A_HALF, text):
+        if re.search(r"\bz (?:comes )?first|\bx (?:comes )?last", text):
+            raise ValueError(
+                f"cannot tell whether {quote(remark)} is about the columns; write (Z|X) or (X|Z) "
+                "in its place"
+            )
+        return set()
+
+    # The first word of position belongs to the first letter: "the right half is X".
+    position = next((word for word in re.findall(r"\w+", text) if word in _EARLY + _LATE), None)
+    if position in _LATE:
+        return {"x", "z"} - {letters[0]}
+    if position in _EARLY or (of_columns and len(set(letters)) == 2):
+        return {letters[0]}
+    return set()
+
+
+def _columns(
+    width: int, header: list[str] | None, remarks: list[str], notes: Notes
+) -> tuple[list[int], list[int]]:
+    """The columns that hold each qubit's X bit, and those that hold its Z bit."""
+    first = {letter for remark in remarks for letter in _first_half(remark)}
+    if header and header[0][0] in "xz":
+        first.add(header[0][0])
+    if len(first) > 1:
+        raise ValueError("the file gives both (X|Z) and (Z|X) as the order of the columns")
+
+    if header and header[0][0] in "xz":
+        notes.say("read the binary rows by the names of their columns")
+        by_qubit = sorted(range(width), key=lambda column: int(header[column][1:] or 0))
+        x_columns = [column for column in by_qubit if header[column][0] == "x"]
+        z_columns = [column for column in by_qubit if header[column][0] == "z"]
+        return x_columns, z_columns
+
+    one, other = "ZX" if first == {"z"} else "XZ"
+    columns = list(range(width))
+    if any(_is_interleaved(remark) for remark in remarks):
+        notes.say(f"read the binary rows as {one} and {other} of each qubit in turn")
+        halves = {one: columns[::2], other: columns[1::2]}
+    else:
+        notes.say(f"read the binary rows as ({one}|{other})")
+        halves = {one: columns[: width // 2], other: columns[width // 2 :]}
+    return halves["X"], halves["Z"]
+
+
+def _is_interleaved(remark: str) -> bool:
+    text = re.sub(r"\b(?:not|non|no)\W+\w+", "", remark.lower())
+    return bool(re.search(rf"{_INTERLEAVED}|(?:x_?\d\W+z_?\d\W+|z_?\d\W+x_?\d\W+){{2}}", text))
+
+
+def read_rows(
+    lines: list[Line], header: list[str] | None, remarks: list[str], notes: Notes
+) -> Found:
+    """The operators in rows of bits, whose columns `header` names and `remarks` may describe."""
+    if not lines:
+        return []
+    _check_remarks(remarks)
+    rows = _without_index([row for line in lines for row in _rows(line)], header)
+    rows = [_with_sign_bit(row) for row in rows]
+    for row in rows:
+        with naming(row.line.place):
+            _check_row(row, header)
+
+    checks = [row for row in rows if row.line.role in ("hx", "hz")]
+    found: Found = []
+    if checks and not _have_both_halves(checks):
+        found = _read_pair(checks, notes)
+        rows = [row for row in rows if row.line.role not in ("hx", "hz")]
+    widths = [len(row.bits) for row in rows if row.line.role in GENERATOR_ROLES]
+    n = found[0][1].n if found else max(widths, default=0) // 2
+
+    for row in rows:
+        bits = row.bits
+        with naming(row.line.place):
+            if row.line.role in ("x", "z") and len(bits) == n:
+                pauli = from_bits(bits, row.line.role.upper())
+            elif len(bits) % 2 or (found and checks and len(bits) != 2 * found[0][1].n):
+                raise ValueError(
+                    f"a binary row needs an X half and a Z half of equal length, got {len(bits)} "
+                    "bits. For a CSS code give two matrices, headed Hx and Hz, or hx.mtx+hz.mtx"
+                )
+            else:
+                x_columns, z_columns = _columns(len(bits), header, remarks, notes)
+                pauli = from_bits([bits[column] for column in x_columns + z_columns])
+        found.append((row.line, Pauli.from_letters(pauli.letters, row.sign)))
+    return found
+
+
+def _check_remarks(remarks: list[str]) -> None:
+    for size in re.findall(r"(?i)\bfield\W+GF\(([^)]*)\)", "\n".join(remarks)):
+        if size != "2":
+            raise ValueError(f"the matrix is over GF({size}), and a code of qubits needs GF(2)")
+    if runs_right_to_left(remarks):
+        raise ValueError("the file counts qubits from the right; give the columns in rising order")
+
+
+def _without_index(rows: list[_Row], header: list[str] | None) -> list[_Row]:
+    """Drop a first column that numbers the rows of a matrix, as a data frame writes it."""
+    for role in {row.line.role for row in rows}:
+        matrix = [row for row in rows if row.line.role == role]
+        first = [row.parts[0][0] if row.parts[0] else "" for row in matrix]
+        widths = {sum(map(len, row.parts)) for row in matrix}
+        short_index = header and widths == {len(header) + 1} and first in (["0"], ["0", "1"])
+        if _counts_up(first) or short_index:
+            for row in matrix:
+                del row.parts[0][0]
+                row.parts[:] = [part for part in row.parts if part]
+    return rows
+
+
+def _with_sign_bit(row: _Row) -> _Row:
+    """In (X|Z|r), as Aaronson and Gottesman write a tableau, r = 1 is a minus sign."""
+    if len(row.parts) == 3 and row.parts[2] in (["0"], ["1"]) and row.sign == 1:
+        return replace(row, parts=row.parts[:2], sign=-1 if row.parts[2] == ["1"] else 1)
+    return row
+
+
+def _check_row(row: _Row, header: list[str] | None) -> None:
+    lengths = [len(replace(row, parts=[part]).bits) for part in row.parts]
+    if len(lengths) > 2 or len(set(lengths)) != 1:
+        raise ValueError(
+            f"a binary row needs an X half and a Z half of equal length: {quote(row.line.text)}"
+        )
+    if header and len(header) not in (sum(lengths), lengths[0] if header[0].isdigit() else 0):
+        raise ValueError(f"the row has {sum(lengths)} bits, and the header {len(header)} columns")
+
+
+def _have_both_halves(checks: list[_Row]) -> bool:
+    """Whether rows under "X checks" and "Z checks" are (X|Z) all the same, with one half zero."""
+    if any(len(row.parts) == 2 for row in checks):
+        return True
+    width = len(checks[0].bits)
+    # As Hx and Hz, such rows would be two codes side by side that share no check.
+    one_sided = [not any(r.bits[: width // 2]) or not any(r.bits[width // 2 :]) for r in checks]
+    return width % 2 == 0 and all(one_sided)
+
+
+def _read_pair(checks: list[_Row], notes: Notes) -> Found:
+    x_rows = [row for row in checks if row.line.role == "hx"]
+    z_rows = [row for row in checks if row.line.role == "hz"]
+    for row in checks:
+        if len(row.bits) != len(checks[0].bits):
+            raise ValueError(
+                f"{row.line.place}: the row has {len(row.bits)} bits, "
+                f"and the first has {len(checks[0].bits)}"
+            )
+    paulis = from_pair([row.bits for row in x_rows], [row.bits for row in z_rows])
+    if len(paulis) == len(checks):
+        notes.say("read Hx as checks made of X, and Hz as checks made of Z")
+        signed = zip(x_rows + z_rows, paulis, strict=True)
+        return [(row.line, Pauli.from_letters(pauli.letters, row.sign)) for row, pauli in signed]
+    if any(row.sign < 0 for row in checks):
+        raise ValueError("Hx and Hz are the halves of one matrix here, so their rows take no signs")
+    notes.say("read Hx and Hz as the two halves of (X|Z)")
+    return [(row.line, pauli) for row, pauli in zip(x_rows, paulis, strict=True)]
