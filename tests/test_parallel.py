@@ -1,7 +1,12 @@
 """Sweeps on a real Dask cluster of worker processes, on the loopback interface."""
 
+import os
+import signal
 import socket
+import subprocess
+import sys
 import threading
+import time
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +15,8 @@ import pytest
 from distributed import LocalCluster, SchedulerPlugin
 
 import qecrepro as qr
+from qecrepro._support import cluster as clusters
+from qecrepro._support.workers import spread
 
 FIG5 = ["reproduce", "fig5", "-p", "mesh", "41", "-p", "codes", "steane", "-p", "decoders", "css"]
 
@@ -78,6 +85,124 @@ def test_csvs_equal_the_local_ones_though_a_worker_dies(cluster, run):
     assert run(*FIG5, "--out", "local", "--jobs", "1")[0] == 0
     (local,) = Path("local").glob("*.csv")
     assert Path("remote", local.name).read_bytes() == local.read_bytes()
+
+
+SCHEDULER = """
+import asyncio, distributed
+async def serve():
+    local = {"host": "127.0.0.1", "port": 0, "dashboard_address": "127.0.0.1:0"}
+    async with distributed.Scheduler(dashboard=False, **local) as scheduler:
+        print(scheduler.address, flush=True)
+        await scheduler.finished()
+asyncio.run(serve())
+"""
+WORKER = """
+import asyncio, distributed, sys
+class Report(distributed.WorkerPlugin):
+    def transition(self, key, start, finish, **_):
+        if finish == "executing" and "find_spec" not in key:
+            print("working", flush=True)
+async def serve():
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    async with distributed.Worker(sys.argv[1], nthreads=1, plugins=[Report()], **local) as worker:
+        print("ready", flush=True)
+        await worker.finished()
+asyncio.run(serve())
+"""
+
+
+class SmallCluster:
+    """A scheduler and a worker of one thread, each a process that nothing restarts."""
+
+    def __init__(self):
+        self.processes = []
+
+    def start(self, script, *arguments):
+        command = [sys.executable, "-c", script, *arguments]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        self.processes.append(subprocess.Popen(command, text=True, **pipes))
+        return self.processes[-1]
+
+    def once_at_work(self, action):
+        def wait_and_act():
+            if self.worker.stdout.readline():
+                action()
+
+        threading.Thread(target=wait_and_act, daemon=True).start()
+
+
+@pytest.fixture
+def small():
+    small = SmallCluster()
+    try:
+        small.scheduler = small.start(SCHEDULER)
+        small.address = small.scheduler.stdout.readline().strip()
+        small.worker = small.start(WORKER, small.address)
+        assert small.worker.stdout.readline() == "ready\n"
+        yield small
+    finally:
+        for process in small.processes:
+            process.kill()
+            process.wait()
+
+
+def test_one_thread_does_the_work_and_passes_on_its_errors(small):
+    with qr.workers(scheduler=small.address):
+        assert spread(lambda _: os.getpid(), [0, 1]) == [small.worker.pid] * 2
+        with pytest.raises(ValueError, match="invalid literal"):
+            spread(int, ["1", "one"])
+
+
+def test_every_worker_dies(small, monkeypatch):
+    with qr.workers(scheduler=small.address):
+        monkeypatch.setattr(clusters, "PATIENCE_SECONDS", 3)
+        small.once_at_work(small.worker.kill)
+        with pytest.raises(RuntimeError, match="lost all its workers"):
+            spread(time.sleep, [60, 60])
+
+
+def test_a_new_worker_takes_over_from_the_last(small):
+    def replace_the_worker():
+        small.worker.kill()
+        small.start(WORKER, small.address)
+
+    def outlast(first_worker):
+        time.sleep(60 if os.getpid() == first_worker else 0)
+        return os.getpid()
+
+    with qr.workers(scheduler=small.address):
+        small.once_at_work(replace_the_worker)
+        assert spread(outlast, [small.worker.pid] * 2) == [small.processes[2].pid] * 2
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGSTOP")
+def test_the_scheduler_falls_silent(small, monkeypatch):
+    with qr.workers(scheduler=small.address):
+        monkeypatch.setattr(clusters, "PATIENCE_SECONDS", 1)
+        small.once_at_work(partial(small.scheduler.send_signal, signal.SIGSTOP))
+        with pytest.raises(RuntimeError, match="no longer answers"):
+            spread(time.sleep, [60, 60])
+
+
+def test_the_scheduler_dies_between_sweeps(small):
+    with qr.workers(scheduler=small.address):
+        small.scheduler.kill()
+        for _ in range(2):
+            with pytest.raises(RuntimeError, match="scheduler has ended"):
+                spread(abs, [1, 2])
+
+
+@pytest.mark.parametrize("victim", ["scheduler", "worker"])
+def test_reproduce_ends_with_one_error_and_no_file(small, victim, tmp_path):
+    small.once_at_work(getattr(small, victim).kill)
+    arguments = ["reproduce", "fig4", "fig5", "--out", tmp_path, "--scheduler", small.address]
+    command = [sys.executable, "-m", "qecrepro", *arguments]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert ended.returncode == 1
+    (line,) = ended.stderr.splitlines()
+    assert line.startswith("qecrepro: error: ")
+    assert victim in line
+    assert not list(tmp_path.iterdir())
 
 
 def test_an_unreachable_scheduler(refused):

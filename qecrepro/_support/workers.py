@@ -1,14 +1,14 @@
-"""Spread the chunks of a sweep over local processes or a Dask cluster, through joblib."""
+"""Spread the chunks of a sweep over joblib's local processes or a Dask cluster."""
 
 import atexit
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import cache
-from importlib.util import find_spec
-from typing import Any, TypeVar
+from functools import cache, partial
+from typing import TypeVar
 
 from ..limits import MAX_JOBS
+from . import cluster
 from .arrays import quote, whole_number
 from .progress import in_worker, progress
 
@@ -18,8 +18,6 @@ Result = TypeVar("Result")
 # How `qecrepro reproduce` tells a notebook's kernel where to compute.
 JOBS_VARIABLE = "QECREPRO_JOBS"
 SCHEDULER_VARIABLE = "QECREPRO_SCHEDULER"
-_CONNECT_SECONDS = 3  # to reach a scheduler
-_WORKER_SECONDS = 30  # for its first worker to appear
 _EVERY_CORE = -1  # as joblib counts
 
 
@@ -33,7 +31,8 @@ def workers(*, jobs: int | None = None, scheduler: str | None = None) -> Iterato
         jobs: The number of local processes. With 1, all work stays in this process. The default is
             one for each core.
         scheduler: The address of a running Dask scheduler, such as "tcp://127.0.0.1:8786", in place
-            of `jobs`. Its workers must be able to import qecrepro.
+            of `jobs`. Its workers must be able to import qecrepro. If the scheduler or all its
+            workers die, a sweep raises a RuntimeError within a minute.
 
     Returns:
         A context manager. When its block ends, the earlier choice holds again.
@@ -54,30 +53,10 @@ def workers(*, jobs: int | None = None, scheduler: str | None = None) -> Iterato
         raise ValueError(f"give jobs or a scheduler, not both; got {jobs} and {quote(scheduler)}")
     else:
         with (
-            _connect(scheduler) as client,
+            cluster.connect(scheduler) as client,
             joblib.parallel_config("dask", n_jobs=_EVERY_CORE, client=client),
         ):
             yield
-
-
-@contextmanager
-def _connect(address: str) -> Iterator[Any]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError('a scheduler needs Dask: pip install ".[dask]" in a clone') from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS)
-    except (OSError, ValueError, TypeError):
-        raise ValueError(f"cannot reach a Dask scheduler at {quote(address)}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
-        except TimeoutError:
-            raise ValueError(f"the Dask scheduler at {quote(address)} has no workers") from None
-        if client.submit(find_spec, "qecrepro", pure=False).result() is None:
-            raise ValueError(f"the workers of {quote(address)} cannot import qecrepro")
-        yield client
 
 
 def spread(
@@ -91,8 +70,10 @@ def spread(
     if joblib.parallel.get_active_backend()[1] is None:
         _obey_environment()
     backend, jobs = joblib.parallel.get_active_backend()
-    remote = hasattr(backend, "client")
-    if not remote and (len(tasks) < 2 or jobs == 1 or (jobs is None and not heavy)):
+    if hasattr(backend, "client"):
+        calls = [partial(_run, function, task) for task in tasks]
+        return list(progress(cluster.results(backend.client, calls), "parts", len(tasks)))
+    if len(tasks) < 2 or jobs == 1 or (jobs is None and not heavy):
         return map(function, progress(tasks, "parts"))
     parallel = joblib.Parallel(jobs or _EVERY_CORE, max_nbytes=None, return_as="generator")
     with _safe_path():
@@ -130,5 +111,8 @@ def _obey_environment() -> None:
     scheduler = os.environ.get(SCHEDULER_VARIABLE)
     if jobs or scheduler:
         stack = ExitStack()
-        stack.enter_context(workers(jobs=int(jobs) if jobs else None, scheduler=scheduler))
+        try:
+            stack.enter_context(workers(jobs=int(jobs) if jobs else None, scheduler=scheduler))
+        except ValueError as error:  # the command has checked both, so the cluster has gone since
+            raise cluster.ClusterError(str(error)) from None
         atexit.register(stack.close)

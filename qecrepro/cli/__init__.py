@@ -17,6 +17,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from .. import __version__
+from .._support.cluster import ClusterError
 from ..files.text import printable
 from . import beyond, inputs, own_noise, replicate
 
@@ -73,6 +74,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _say(f"error: cannot write {place}: {error.strerror or error}")
         if not error.filename:
             _drop_output()
+        return 1
+    except ClusterError as error:
+        _say(f"error: {error}")
         return 1
     except (BrokenExecutor, MemoryError):
         _say("error: a worker process was lost or memory ran out; free some, and try again")

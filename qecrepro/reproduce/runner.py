@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 import tempfile
+import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -23,6 +24,7 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
 
+from .._support.cluster import ClusterError
 from .._support.progress import PROGRESS_VARIABLE
 from .._support.staging import OUT_VARIABLE, staging
 from .catalog import Notebook, write_manifest
@@ -128,6 +130,8 @@ class Execution:
                     on_cell_execute=self._enter,
                 )
             except papermill.PapermillExecutionError as error:
+                if error.ename == ClusterError.__name__:  # no other notebook would fare better
+                    raise ClusterError(error.evalue) from None
                 cause = f"{error.ename}: {error.evalue}"
                 raise NotebookFailed(f"failed {self._place}: {cause}") from None
             except RuntimeError:  # the kernel died, or never started
@@ -169,6 +173,7 @@ def run(
     executions = [Execution(notebook.path, changed) for notebook, changed in jobs]
     # The matrices are small, and BLAS threads would only compete with the other processes.
     variables = {"OPENBLAS_NUM_THREADS": "1", PROGRESS_VARIABLE: "0", **variables}
+    ended_by_error = threading.Event()  # then that error is all there is to say
 
     def make(number: int) -> bool:
         """Write the files of one notebook, and tell whether it ran to its end."""
@@ -181,7 +186,8 @@ def run(
                 result = executions[number].run({**variables, OUT_VARIABLE: str(scratch)})
                 write_manifest(scratch, notebook.name, notebook.defaults | changed)
         except NotebookFailed as failure:
-            _say(f"qecrepro: {notebook.name} {failure}", sys.stderr)
+            if not ended_by_error.is_set():
+                _say(f"qecrepro: {notebook.name} {failure}", sys.stderr)
             return False
         if executed:
             with staging(executed) as scratch:
@@ -195,7 +201,9 @@ def run(
             for number in range(len(jobs)):
                 futures.append(pool.submit(make, number))
             made = _results(futures)
-        except BaseException:
+        except BaseException as cause:
+            if isinstance(cause, Exception):
+                ended_by_error.set()
             pool.shutdown(wait=False, cancel_futures=True)
             _stop(executions, futures)
             raise
