@@ -71,7 +71,12 @@ SLOW = {
     ],
     "tests/files/test_matrices.py": ["test_noisy_ptms_near_the_identity_are_still_repaired"],
     "tests/replication/test_replication.py": ["test_verdicts_report_and_readme_are_current"],
-    "tests/reproduce/test_cleanliness.py": ["test_a_legacy_console", "test_nothing_is_left_*"],
+    "tests/reproduce/test_cleanliness.py": [
+        "test_a_legacy_console",
+        "test_a_closed_pipe_*",
+        "test_a_hang_up_*",
+        "test_nothing_is_left_*",
+    ],
     "tests/reproduce/test_notebooks.py": [
         "test_a_changed_number_*",
         "test_outputs_and_data_are_current",
@@ -88,7 +93,16 @@ SLOW = {
         "test_the_commands_run_on_the_sample_files",
         "test_the_table_of_lookahead_thresholds",
     ],
-    "tests/test_parallel.py": ["test_csvs_equal_*", "test_from_python", "test_soft_decoding_*"],
+    "tests/test_parallel.py": [
+        "test_a_new_worker_*",
+        "test_csvs_equal_*",
+        "test_every_worker_dies",
+        "test_from_python",
+        "test_one_thread_*",
+        "test_reproduce_ends_*",
+        "test_soft_decoding_*",
+        "test_the_scheduler_*",
+    ],
     "tests/test_released.py": [
         "test_the_papers_path_loads_nothing_from_beyond_and_importing_allocates_little"
     ],

@@ -1,6 +1,7 @@
 """Sweeps on a real Dask cluster of worker processes, on the loopback interface."""
 
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -199,9 +200,7 @@ def test_reproduce_ends_with_one_error_and_no_file(small, victim, tmp_path):
     command = [sys.executable, "-m", "qecrepro", *arguments]
     ended = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert ended.returncode == 1
-    (line,) = ended.stderr.splitlines()
-    assert line.startswith("qecrepro: error: ")
-    assert victim in line
+    assert re.fullmatch(f"qecrepro: error: .*{victim}.*\n", ended.stderr), ended.stderr
     assert not list(tmp_path.iterdir())
 
 

@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import signal
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cache, partial
@@ -77,6 +78,7 @@ def spread(
         return map(function, progress(tasks, "parts"))
     parallel = joblib.Parallel(jobs or _EVERY_CORE, max_nbytes=None, return_as="generator")
     with _safe_path():
+        _start_trackers()
         results = parallel(joblib.delayed(_run)(function, task) for task in tasks)
         return list(progress(results, "parts", len(tasks)))
 
@@ -93,6 +95,26 @@ def _safe_path() -> Iterator[None]:
             os.environ.pop("PYTHONSAFEPATH", None)
         else:
             os.environ["PYTHONSAFEPATH"] = before
+
+
+def _start_trackers() -> None:
+    """Start the processes that clean up after joblib, deaf to a hang-up.
+
+    They outlast Ctrl-C by themselves. One that dies with the terminal is replaced by another, which
+    prints a traceback for each semaphore that it does not know.
+    """
+    if os.name != "posix":
+        return
+    from multiprocessing import resource_tracker
+
+    from joblib.externals.loky.backend import resource_tracker as loky_tracker
+
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])  # a child inherits this
+    try:
+        resource_tracker.ensure_running()
+        loky_tracker.ensure_running()
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _run(function: Callable[[Task], Result], task: Task) -> Result:

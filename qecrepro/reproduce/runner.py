@@ -108,7 +108,7 @@ class Execution:
 
     def run(self, variables: dict[str, str]) -> NotebookNode:
         """The executed notebook, with `variables` added to its environment."""
-        logging.getLogger("papermill").setLevel(logging.ERROR)
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)  # a failure is told below
         kernel = self._kernel
         # Papermill takes the path for a template, in which braces are special.
         path = str(self.path).replace("{", "{{").replace("}", "}}")

@@ -53,6 +53,34 @@ def test_nothing_is_left_and_nothing_is_imported_from_the_folder(tmp_path, endin
     assert not list(tmp_path.rglob(".qecrepro-*"))
 
 
+@linux
+def test_a_hang_up_of_the_whole_job_is_quiet(tmp_path):
+    soft = "threshold --code steane --noise depolarizing --vary p --decoder soft --jobs 2"
+    process = subprocess.Popen(
+        [*COMMAND, *soft.split(), "--samples", "1000000"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
+    )
+    children, shared = workers_of(process)
+    os.killpg(process.pid, signal.SIGHUP)  # as a shell does when its terminal closes
+    errors = process.communicate(timeout=60)[1]
+    assert (process.returncode, errors, shared()) == (130, b"qecrepro: interrupted\n", [])
+    assert not [c for c in children if c.is_running() and c.status() != psutil.STATUS_ZOMBIE]
+
+
+@linux
+@pytest.mark.parametrize(("arguments", "status"), [("--help", 0), ("list", 1), ("unknown", 2)])
+def test_a_closed_pipe_is_quiet(arguments, status):
+    reading, writing = os.pipe()
+    os.close(reading)
+    environment = os.environ | {"PYTHONUNBUFFERED": ""}
+    ended = subprocess.run([*COMMAND, arguments], stdout=writing, stderr=writing, env=environment)
+    os.close(writing)
+    assert ended.returncode == status  # a traceback at Python's exit would make it 120
+
+
 def test_braces_and_a_long_temporary_folder(run, tmp_path, monkeypatch):
     (odd := tmp_path / "{site}").mkdir()
     notebook = nbformat.read(catalog.folder() / "fig1_threshold_step.ipynb", 4)
