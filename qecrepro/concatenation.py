@@ -18,13 +18,14 @@ from .decoders.rule import Rule, checked_choice
 from .decoders.table import Decoder
 from .engine.precision import Arithmetic, resolve, warn
 from .engine.syndromes import refuse_too_large, syndrome_matrices
-from .limits import MAX_LEVELS
+from .limits import MAX_LEVELS, MAX_RESULT_BYTES
 from .noise.batch import Batch, flatten
 from .noise.channel import Channel
 from .noise.forms import Noise
 
 _ROWS_A_CHUNK = 1100
 _SYNDROMES_A_CHUNK = 2**18  # over all its rows
+_BYTES_A_SYNDROME = {"table": 1, "syndrome_ptms": 128}
 
 
 def logical_channels(
@@ -193,10 +194,22 @@ def collect_with_errors(
 ) -> tuple[list[Array], FloatArray]:
     """The same, and for each row and level the error of an infidelity that lacks six digits."""
     refuse_too_large(whole.codes_up_to(count), whole.noise)
+    refuse_too_many(wanted, whole.codes_up_to(count), len(whole))
     chunks = [whole[rows] for rows in slices(len(whole), whole.chunk_size)]
     results = spread(partial(_collect_chunk, wanted, count), chunks)
     *levels, unresolved = map(np.concatenate, zip(*results, strict=True))
     return levels, unresolved
+
+
+def refuse_too_many(wanted: Wanted, codes: list[StabilizerCode], rows: int) -> None:
+    """Chunks bound the working memory, but not a result with an entry for every syndrome."""
+    bytes_a_row = _BYTES_A_SYNDROME.get(wanted, 0) * sum(code.group.size for code in codes)
+    if rows * bytes_a_row > MAX_RESULT_BYTES:
+        raise ValueError(
+            f"the result for {rows:,} noises would take {rows * bytes_a_row / 1e9:.3g} GB, and the "
+            f"limit is {MAX_RESULT_BYTES / 1e9:g} GB; give at most "
+            f"{MAX_RESULT_BYTES // bytes_a_row:,} at a time"
+        )
 
 
 def _collect_chunk(wanted: Wanted, count: int, chunk: Concatenation) -> list[Array]:

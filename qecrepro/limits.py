@@ -17,8 +17,13 @@ MAX_QUBITS = 25
 
 # Integer coefficients of a code's polynomials, before equal ones are grouped: 80 MB of them.
 MAX_COEFFICIENTS = 10**7
-# Random unitaries in one array. At 224 bytes each, this many fill a large machine's memory.
-MAX_RANDOM_CHANNELS = 10**8
+# Random unitaries in one array. At 224 bytes each, this many take 2.2 GB.
+MAX_RANDOM_CHANNELS = 10**7
+# Bytes of the tables, or of the syndromes' matrices, of an array of noise. Joining doubles them.
+MAX_RESULT_BYTES = 10**9
+# Noises in the set of a robust decoder, times the code's syndromes. Their PTMs are all held at
+# once, in 1 GB, and a level's sum takes two copies more.
+MAX_POOLED_MATRICES = 2**23
 
 # Levels of concatenation. An error that doubles at each would rise from 1e-15 to 1 within them.
 MAX_LEVELS = 50

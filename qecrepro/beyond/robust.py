@@ -10,7 +10,7 @@ from .._support.arrays import Array, BoolArray, IntArray, quote, slices, unknown
 from .._support.workers import spread
 from ..codes.built_in import Codes, as_codes
 from ..codes.stabilizer import StabilizerCode
-from ..concatenation import Concatenation, level_count
+from ..concatenation import Concatenation, level_count, refuse_too_many
 from ..decoders.level import Level, audited
 from ..decoders.names import as_rule
 from ..decoders.rule import Rule, checked_choice
@@ -18,6 +18,7 @@ from ..decoders.search import Search
 from ..decoders.table import Decoder
 from ..engine.matrices import SyndromeMatrices, mean_of_sets
 from ..engine.precision import Arithmetic, resolve, warn
+from ..limits import MAX_POOLED_MATRICES
 from ..noise.batch import Batch, flatten, join
 from ..noise.forms import Noise
 
@@ -65,6 +66,8 @@ def robust_decoder(
 
     pooled = _Pooled(rule, members)
     whole = Concatenation(codes, batch, pooled)
+    _refuse_large_set(whole.codes_up_to(levels), members)
+    refuse_too_many("table", whole.codes_up_to(levels), len(whole) // members)
     sets_a_task = max(1, _CHUNKS_A_TASK * whole.chunk_size // members)
     tasks = [whole[rows] for rows in slices(len(whole), members * sets_a_task)]
     results = spread(partial(_tables, pooled, levels), tasks)
@@ -84,6 +87,16 @@ def level_by_level(role: str, decoder: object) -> Rule:
             f"a {role} chooses one level at a time, but {type(rule).__name__} searches over several"
         )
     return rule
+
+
+def _refuse_large_set(codes: Sequence[StabilizerCode], members: int) -> None:
+    for code in codes:
+        most = MAX_POOLED_MATRICES // code.group.size
+        if members > most:
+            raise ValueError(
+                f"a set for {code.name} may have {most:,} noises, since the matrices of all are "
+                f"held at once; got {members:,}"
+            )
 
 
 def _members(

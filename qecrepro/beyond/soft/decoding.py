@@ -122,6 +122,12 @@ def checked(
     return whole, rule
 
 
+def population_count(codes: Sequence[StabilizerCode], samples: int, fewest: int) -> int:
+    """Among how many populations to share the samples, so that each fits in memory."""
+    syndromes = max(code.group.size for code in codes)
+    return max(fewest, math.ceil(samples * syndromes / _MAX_MEMBERS))
+
+
 def shaped(values: Any, whole: Concatenation) -> Any:
     """One value for each row, in the shape of the noise."""
     return values.reshape(whole.shape) if whole.shape else values.item()
@@ -210,8 +216,7 @@ def _climb(kinds: FloatArray, levels: Sequence[SoftLevel], seed: int, samples: i
 
     # 2. Sample the rest, going on from the last population that was kept.
     if summed < len(levels):
-        syndromes = max(level.code.group.size for level in levels)
-        count = max(POPULATIONS, math.ceil(samples * syndromes / _MAX_MEMBERS))
+        count = population_count([level.code for level in levels], samples, POPULATIONS)
         follow = partial(_one_population, kinds, levels[kept:], math.ceil(samples / count))
         seeds = np.random.SeedSequence(seed).spawn(count)
         populations = np.array(list(spread(follow, seeds, heavy=True)))

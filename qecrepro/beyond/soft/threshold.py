@@ -26,7 +26,7 @@ from ...noise.models import depolarizing
 from ...tables import html
 from ...thresholds import Threshold, checked_upper, scan_steps, threshold
 from .blocks import infidelity, is_greedy, soft_levels
-from .decoding import POPULATIONS, checked, mean_and_error, shaped
+from .decoding import POPULATIONS, checked, mean_and_error, population_count, shaped
 from .exact import exact_level, first_level
 from .sampling import SMALLEST, sampled_level
 
@@ -115,7 +115,8 @@ def soft_threshold(
     if is_greedy(rule):
         known = np.ravel(threshold(code, family, rule, upper=upper).value)
 
-    populations = min(POPULATIONS, samples // _FEWEST_FIRST_BLOCKS)
+    fewest = min(POPULATIONS, samples // _FEWEST_FIRST_BLOCKS)
+    populations = population_count(first.codes, samples, fewest)
     seeds = np.random.SeedSequence(seed).spawn(populations)
     searches = _Searches(first, at, upper, steps, seeds, blocks=samples // populations)
     starts = np.tile(known / upper * steps, (populations, 1))
