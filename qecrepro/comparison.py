@@ -139,7 +139,7 @@ def compare(
         remarks += source.remarks(n)
     cases = []
     for code, name in product(codes, decoders):
-        by_level = _codes_by_level(code, decoders[name])
+        by_level = codes_by_level(code, decoders[name])
         concatenated = not (ranking and code.name == _UNCONCATENATED)
         cases.append(_Case(by_level, noises[code.n], name, methods[name], concatenated))
     cases, refusals = _check(cases, levels, may_leave_out=ranking)
@@ -313,7 +313,7 @@ def _paper_codes_that_fit(source: Source) -> tuple[list[StabilizerCode], list[st
     return fitting, [f"left out, as the noise does not fit their size: {others}"] if others else []
 
 
-def _codes_by_level(
+def codes_by_level(
     code: StabilizerCode, decoder: AnyDecoder
 ) -> StabilizerCode | list[StabilizerCode]:
     """A saved design brings the codes of its further levels."""

@@ -1,6 +1,7 @@
 """Write files so that a failure leaves the earlier ones whole."""
 
 import errno
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,9 +17,7 @@ def staging(folder: Path) -> Iterator[Path]:
         folder.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryDirectory(prefix=".qecrepro-", dir=folder)
     except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):  # no fault of the input
-            raise OSError(error.errno, error.strerror, str(folder)) from None
-        raise ValueError(f"cannot write into the folder '{folder}': {error.strerror}") from None
+        raise _unwritable(folder, error) from None
     with scratch as name:
         try:
             yield Path(name).resolve()
@@ -34,3 +33,21 @@ def staging(folder: Path) -> Iterator[Path]:
                 raise ValueError(f"cannot write '{folder / file.name}': it is a folder")
         for file in files:
             file.replace(folder / file.name)
+
+
+def refuse_unwritable(file: Path) -> None:
+    """Fail now if `staging` could not write this file later. No file or folder is left."""
+    nearest = next((folder for folder in file.parents if os.path.lexists(folder)), Path())
+    try:
+        if file.is_dir():
+            raise ValueError(f"cannot write '{file}': it is a folder")
+        with tempfile.TemporaryDirectory(prefix=".qecrepro-", dir=nearest) as scratch:
+            Path(scratch, file.name).touch()
+    except OSError as error:
+        raise _unwritable(file.parent, error) from None
+
+
+def _unwritable(folder: Path, error: OSError) -> Exception:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):  # no fault of the input
+        return OSError(error.errno, error.strerror, str(folder))
+    return ValueError(f"cannot write into the folder '{folder}': {error.strerror}")

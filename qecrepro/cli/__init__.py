@@ -33,7 +33,24 @@ _ASCII = {
 }
 
 
+class _Once(argparse.Action):
+    """Stores an option's value. Of two different ones, argparse would silently take the last."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, options: Any, value: Any, flag: str | None = None
+    ) -> None:
+        given = vars(options).setdefault("given_once", {})
+        if self.dest in given and given[self.dest] != value:
+            raise ValueError(f"this command takes one {flag}, got {given[self.dest]} and {value}")
+        given[self.dest] = value
+        setattr(options, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, _Once)  # for each option that names no action
+
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see `{self.prog} --help`)")
 
@@ -61,7 +78,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", UserWarning)
             options = _parser().parse_args(arguments)
             status = int(options.run(options) or 0)
-            sys.stdout.flush()
+            print(end="", flush=True)  # which also copes with a stdout that was never open
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             _say(f"warning: {message}")
         return status
@@ -72,8 +89,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if not isinstance(error, BrokenPipeError):  # which is no fault, as under `| head`
             place = f"'{error.filename}'" if error.filename else "the output"
             _say(f"error: cannot write {place}: {error.strerror or error}")
-        if not error.filename:
-            _drop_output()
         return 1
     except ClusterError as error:
         _say(f"error: {error}")
@@ -84,6 +99,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _say("interrupted")
         return 130
+    finally:
+        _drop_unwritable_output()
 
 
 def _say(message: str) -> None:
@@ -91,10 +108,14 @@ def _say(message: str) -> None:
         print("qecrepro:", printable(" ".join(message.split())), file=sys.stderr)
 
 
-def _drop_output() -> None:
-    """Python would try to flush it again on the way out."""
-    with suppress(OSError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _drop_unwritable_output() -> None:
+    """Python would try to flush it again on the way out, and complain."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            with suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _in_ascii(character: str) -> str:

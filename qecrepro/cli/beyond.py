@@ -38,7 +38,7 @@ def _design(options: Namespace) -> None:
     codes, remarks = inputs.read_codes(options.code or list(designs.DEFAULT_CODES))
     if options.out:
         decoders.suffix(options.out)
-        inputs.keep_inputs(options.out, options)
+        inputs.check_output(options.out, options)
         for code in codes:
             decoders.refuse_too_long([code])
     noises = designs.first_blocks(source, codes)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .._support.arrays import listed
+from .._support.staging import refuse_unwritable
 from .._support.workers import workers
 from ..codes.built_in import BUILT_IN
 from ..codes.stabilizer import StabilizerCode
@@ -88,20 +89,15 @@ def with_jobs(options: Namespace) -> AbstractContextManager[None]:
     return nullcontext() if options.jobs is None else workers(jobs=options.jobs)
 
 
-def one(options: Namespace, name: str) -> str:
-    if len(values := getattr(options, name)) > 1:
-        raise ValueError(f"this command takes one --{name}, got {len(values)}")
-    return values[0]
-
-
-def keep_inputs(out: Path, options: Namespace) -> None:
-    """Refuse to write over a file that the command reads."""
-    names = [*options.noise, *options.code, *listed(getattr(options, "decoder", None))]
+def check_output(out: Path, options: Namespace) -> None:
+    """Refuse, before any work, a file that cannot be written or that the command reads."""
+    names = [*options.noise, *listed(options.code), *listed(getattr(options, "decoder", None))]
     for noise in options.noise:
         names += noise.split("+")
     names += [name.strip() for name in names]
     if os.path.realpath(out) in map(os.path.realpath, names):
         raise ValueError(f"'{out}' is one of the inputs; choose another name for the output")
+    refuse_unwritable(out)
 
 
 def read_sources(options: Namespace) -> list[Source]:
@@ -111,7 +107,8 @@ def read_sources(options: Namespace) -> list[Source]:
 
 
 def read_source(options: Namespace) -> Source:
-    one(options, "noise")
+    if len(options.noise) > 1:
+        raise ValueError(f"this command takes one --noise, got {len(options.noise)}")
     return read_sources(options)[0]
 
 
@@ -137,4 +134,4 @@ def check_plot(options: Namespace) -> None:
     if options.plot:
         if options.plot.suffix.lower() not in PLOTS:
             raise ValueError(f"the plot must end in {', '.join(PLOTS)}; got '{options.plot}'")
-        keep_inputs(options.plot, options)
+        check_output(options.plot, options)

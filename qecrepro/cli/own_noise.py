@@ -10,9 +10,11 @@ import numpy as np
 from .. import analysis
 from .._support.staging import staging
 from ..beyond.robust import robust_decoder
-from ..comparison import compare, decoding_methods
+from ..codes.built_in import as_codes
+from ..comparison import codes_by_level, compare, decoding_methods
 from ..concatenation import find_decoder, logical_channels
 from ..decoders.names import as_rule
+from ..decoders.table import Decoder
 from ..files import decoders
 from ..files.families import Family, family
 from ..limits import MAX_LEVELS
@@ -88,7 +90,7 @@ def _add_threshold(commands: Any) -> None:
     example = "--code steane --noise damping:lam=0.1 --vary p"
     command = inputs.add_command(commands, "threshold", _threshold, summary, example)
     add = command.add_argument
-    add("--code", action="append", required=True, help=CODE_HELP)
+    add("--code", help=f"{CODE_HELP}; default: the codes of a saved decoder")
     add("--vary", required=True, metavar="NAME", help="the parameter of the noise to vary")
     add("--decoder", default="optimized", metavar="D", help=f"{_DECODER_HELP}; default: optimized")
     add("--json", action="store_true", help="print one object, with any time in seconds")
@@ -96,21 +98,31 @@ def _add_threshold(commands: Any) -> None:
 
 
 def _threshold(options: Namespace) -> None:
-    (code,), code_remarks = inputs.read_codes([inputs.one(options, "code")])
-    source = inputs.read_source(options)
     decoder = decoders.read_decoder(options.decoder)
+    if options.code is not None:
+        (code,), remarks = inputs.read_codes([options.code])
+    elif isinstance(decoder, Decoder):
+        code = decoder.codes[0]
+        remarks = []
+    else:
+        raise ValueError("--code is required, unless --decoder is a saved file")
+    codes = as_codes(codes_by_level(code, decoder))
+    if len(codes) > 1:
+        remarks.append(f"the design's last level, {codes[-1].name}, serves for all further ones")
+    source = inputs.read_source(options)
     varied = family(source, options.vary, code.n)
     (method,) = decoding_methods({options.decoder: decoder}, options.samples, options.seed).values()
 
     with inputs.with_jobs(options):
-        found, error = method.threshold(code, varied.noise, varied.upper)
-    record = {"code": code.name, "decoder": options.decoder, "parameter": varied.name}
+        found, error = method.threshold(codes, varied.noise, varied.upper)
+    names = ", ".join(each.name for each in codes)
+    record: dict[str, Any] = {"code": names, "decoder": options.decoder, "parameter": varied.name}
     record["threshold"] = varied.parameter(found.value)
     if error is not None:
         record["error"] = varied.error(found.value, error)
     record["fails_anywhere"] = found.fails_anywhere
 
-    inputs.remark(options, code_remarks + source.remarks(code.n))
+    inputs.remark(options, remarks + source.remarks(code.n))
     if options.json:
         print(json.dumps(record))
     else:
@@ -135,7 +147,7 @@ def _add_decoder(commands: Any) -> None:
     summary = "save lookup tables; with several --noise, those best on average"
     example = "--code steane --noise rotation:theta=0.25,axis=x --out table.csv"
     add = inputs.add_command(commands, "decoder", _decoder, summary, example).add_argument
-    add("--code", action="append", required=True, help=CODE_HELP)
+    add("--code", required=True, help=CODE_HELP)
     add("--decoder", default="optimized", metavar="D", help=f"{_DECODER_HELP}; default: optimized")
     add("--levels", type=int, default=1, metavar="N", help="default: 1")
     add("--out", type=Path, required=True, metavar="FILE", help=".json to load again, .csv to read")
@@ -143,8 +155,8 @@ def _add_decoder(commands: Any) -> None:
 
 def _decoder(options: Namespace) -> None:
     decoders.suffix(options.out)
-    inputs.keep_inputs(options.out, options)
-    (code,), remarks = inputs.read_codes([inputs.one(options, "code")])
+    inputs.check_output(options.out, options)
+    (code,), remarks = inputs.read_codes([options.code])
     sources = inputs.read_sources(options)
     decoder = decoders.read_decoder(options.decoder)
     as_rule(decoder)  # refuses one that has no table

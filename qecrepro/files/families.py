@@ -45,7 +45,7 @@ class Family:
         return self.scale * error
 
     def noise(self, x: float) -> BlockNoise:
-        # Somewhere along a scan of T1 or T2, T2 is bound to be clamped.
+        # Somewhere along a scan of T1 or T2, T2 is bound to be clamped. That is said once.
         with warnings.catch_warnings(action="ignore" if self.inverse else None):
             return self.make(self.parameter(x) or 0)
 
@@ -132,8 +132,19 @@ def _of_model(model: Model, name: str) -> Family:
             return Family(name, make, upper=_LIFETIMES, scale=min(others["t1"], 2 * others["t2"]))
         if not others["time"]:
             raise ValueError(f"with time=0 there is no noise, whatever {name} is")
+        _tell_of_the_clamp(name, others)
         return Family(name, make, upper=_LIFETIMES, scale=others["time"])
     if model.name == "pauli":
         make(0)  # the other probabilities must be valid
         return Family(name, make, upper=max(1 - sum(others.values()), _NO_ROOM))
     return Family(name, make, upper=math.pi / 2 if name == "theta" else 1)
+
+
+def _tell_of_the_clamp(varied: str, times: dict[str, float]) -> None:
+    if varied == "t1":
+        where = f"t1 is below {duration(times['t2'] / 2)}"
+    elif math.isfinite(times["t1"]):
+        where = f"t2 is above {duration(2 * times['t1'])}"
+    else:
+        return
+    warnings.warn(f"t2 cannot exceed 2 t1, so it is clamped to that where {where}", stacklevel=2)

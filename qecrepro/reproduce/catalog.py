@@ -156,9 +156,15 @@ def changes(
     A given name goes to each notebook that has it.
     """
     valid = sorted({name for notebook in notebooks for name in notebook.defaults})
-    for name, _ in given:
+    texts: dict[str, str] = {}
+    for name, text in given:
         if name not in valid:
             raise unknown("parameter", name, valid)
+        if texts.setdefault(name, text) != text:
+            raise ValueError(
+                f"parameter {name} is given twice, as {quote(texts[name])} and {quote(text)}; "
+                "a list is written 1,2,3"
+            )
     result = []
     for notebook in notebooks:
         values = dict(notebook.quick) if quick else {}
