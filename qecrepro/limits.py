@@ -17,7 +17,7 @@ MAX_QUBITS = 25
 
 # Integer coefficients of a code's polynomials, before equal ones are grouped: 80 MB of them.
 MAX_COEFFICIENTS = 10**7
-# Random unitaries in one array. At 224 bytes each, this many take 2.2 GB.
+# Random unitaries in one array. They take 2.2 GB, and 5 GB while they are made.
 MAX_RANDOM_CHANNELS = 10**7
 # Bytes of the tables, or of the syndromes' matrices, of an array of noise. Joining doubles them.
 MAX_RESULT_BYTES = 10**9
