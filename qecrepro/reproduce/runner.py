@@ -90,6 +90,7 @@ def _environment(variables: dict[str, str], private: str) -> dict[str, str]:
     environment.pop("MPLBACKEND", None)  # it would turn off inline figures
     environment["IPYTHONDIR"] = private  # an IPython profile could change anything
     environment["PYTHONSAFEPATH"] = "1"  # a user's files must not shadow modules
+    environment["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an older ipykernel's debugger warns
     # Freeing what the workers held is the trackers' job here, and no cause for a warning.
     filters = [os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker"]
     environment["PYTHONWARNINGS"] = ",".join(filter(None, filters))
