@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ._support.arrays import BoolArray, FloatArray, IntArray, quote, real_array, slices
+from ._support.arrays import BoolArray, FloatArray, IntArray, library, quote, real_array, slices
 from ._support.progress import progress
 from ._support.workers import spread
 from .codes.built_in import Codes
@@ -137,7 +137,7 @@ def scan_and_refine(families: "_Families") -> tuple[FloatArray, BoolArray]:
 
 def checked_upper(noise: object, upper: float) -> float:
     """Check a family of noise and the end of its search."""
-    if not callable(noise):
+    if not callable(noise) or library(noise):  # a gate of Cirq is callable, on a qubit
         raise ValueError(
             "noise must be a function of one parameter, such as lambda p: f'damping:p={p}'; "
             f"got {quote(noise)}"

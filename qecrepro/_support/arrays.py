@@ -34,9 +34,11 @@ def unknown(kind: str, value: object, names: Iterable[str]) -> ValueError:
 
 
 def library(value: object) -> str | None:
-    """The library that made `value`, if it is Qiskit or QuTiP."""
+    """The library that made `value`, if it is Qiskit, QuTiP or Cirq."""
+    if any(hasattr(type(value), method) for method in ("_kraus_", "_mixture_", "_unitary_")):
+        return "cirq"  # whose channels need no base class
     roots = (kind.__module__.partition(".")[0] for kind in type(value).__mro__)
-    return next((root for root in roots if root in ("qiskit", "qutip")), None)
+    return next((root for root in roots if root in ("qiskit", "qutip", "cirq")), None)
 
 
 def complex_array(name: str, value: object) -> ComplexArray:

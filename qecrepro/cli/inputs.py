@@ -73,7 +73,8 @@ def add_command(commands: Any, name: str, run: Any, summary: str, example: str) 
     add("--time", help="for a calibration table: how long the qubits idle, such as 1us")
     add("--qubits", metavar="LIST",
         help="for a calibration table: 4,0,1,2,3, 0-4 or best; default: the first n")  # fmt: skip
-    add("--representation", choices=REPRESENTATIONS, help="what a 4 x 4 matrix is; default: a PTM")
+    add("--representation", choices=REPRESENTATIONS, metavar="NAME",
+        help=f"what a 4 x 4 matrix is, if no PTM: {', '.join(REPRESENTATIONS)}")  # fmt: skip
     add("--remove-gate", metavar="GATE", help="take out the gate that was measured, such as X90")
     return command
 

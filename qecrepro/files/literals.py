@@ -32,7 +32,9 @@ _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _SPACED_COMPLEX = re.compile(
     rf"(?<=[\d.])(?: +([-+]) +({_REAL})?[ *]?[ij]| +([-+])((?=\d*\.){_REAL})j)\b", re.IGNORECASE
 )
-_LIKE_A_NUMBER = re.compile(r"'?\(?[-+]?([\d.,]*\d\.?([-+\d.e]*[ij%]?)|nan|inf)\)?", re.IGNORECASE)
+_LIKE_A_NUMBER = re.compile(
+    r"'?\(?[-+]?([\d.,]*\d\.?([-+\d.e]*[ij%]?|/\d+)|nan|inf)\)?", re.IGNORECASE
+)
 _COMMENT = re.compile(r"(?m)(^|[ \t])[#%].*$")
 
 _OPENS = re.compile(r"[\[{]\s*[\[{]|\[[-+\d.eij, \t]+;")

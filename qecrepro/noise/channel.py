@@ -23,17 +23,16 @@ from . import chi, foreign
 from .chi import diamond_distance
 from .kraus import EPSILON, Kraus, Rounded, padded
 from .representations import (
+    HUGE,
     MAX_PTM_DISTANCE,
     REPRESENTATIONS,
     SILENT,
-    is_unphysical,
     physical_kraus,
     physical_ptm,
     refuse_other_representations,
 )
 
 _SIX_DIGITS = 1e-6
-_HUGE = 1e6  # an entry that no repair is tried on, since it might overflow
 
 
 class Channel:
@@ -95,8 +94,7 @@ class Channel:
         if foreign.is_inside(matrix):  # as an array it could be any other 4 x 4 representation
             return _from_objects(matrix, cls.from_ptm)
         given = _matrices("a PTM", matrix)
-        suspect = is_unphysical(given.real) | (np.abs(given.imag) > SILENT).any(axis=(-2, -1))
-        refuse_other_representations(given[suspect])
+        refuse_other_representations(given, "ptm")
         return cls.from_matrix(given, "ptm")
 
     @classmethod
@@ -106,12 +104,14 @@ class Channel:
         Args:
             matrix: Of shape (4, 4), or (..., 4, 4) for an array of channels. A chi or Choi matrix
                 may have the trace 1, 2 or 4; chi of trace 4 is read as QuTiP's, with -Y for Y.
-            representation: "ptm", "chi", "choi" (input first), "choi-output-first", "superop"
-                (on stacked columns) or "superop-rows".
+            representation: "ptm", "chi", "choi" (input first) or "superop" (on stacked columns).
+                Their variants are "ptm-transposed", "ptm-qutip" (of QuTiP's to_superpauli),
+                "chi-qpt" and "chi-qutip" (of its qpt and to_chi), "chi-minus-iy" and "chi-iy"
+                (with -iY or iY in the basis), "choi-output-first" and "superop-rows".
 
         Returns:
             The channel, or the array of channels. A slightly unphysical one is repaired, with a
-            warning.
+            warning, unless it fits another representation better. Only "ptm" skips that test.
 
         Examples:
             >>> Channel.from_matrix(np.diag([0.97, 0.03, 0, 0]), "chi")
@@ -121,14 +121,17 @@ class Channel:
             raise unknown("representation", representation, REPRESENTATIONS)
         if foreign.is_inside(matrix):
             return _from_objects(matrix, lambda each: cls.from_matrix(each, representation))
-        what, to_ptm = REPRESENTATIONS[representation]
-        converted = to_ptm(_matrices(what, matrix))
+        what = REPRESENTATIONS[representation].what
+        given = _matrices(what, matrix)
+        if representation != "ptm":
+            refuse_other_representations(given, representation)
+        converted = REPRESENTATIONS[representation].ptm(given)
         if (imaginary := np.linalg.norm(converted.imag, axis=(-2, -1)).max(initial=0)) > SILENT:
             message = f"as {what} this gives a PTM with an imaginary part of {imaginary:.2g}"
-            if imaginary > MAX_PTM_DISTANCE or np.array_equal(converted, matrix):
+            if imaginary > MAX_PTM_DISTANCE or representation == "ptm":
                 raise ValueError(f"{message}, but a PTM must be real")
             warnings.warn(f"{message}, which was dropped", stacklevel=2)
-        ptm = real_array("a PTM", converted.real, -_HUGE, _HUGE)
+        ptm = real_array("a PTM", converted.real, -HUGE, HUGE)
         real_chi = _chi_of_rounded(physical_ptm(ptm))
         if not (real_chi * (1 - np.eye(4))).any():
             return cls(real_chi=real_chi)
@@ -221,7 +224,7 @@ class Channel:
         """Compose two channels: `a @ b` is b followed by a.
 
         Args:
-            first: The channel that acts first; it may be one of Qiskit or QuTiP. Text has to pass
+            first: The channel that acts first; it may be another library's. Text has to pass
                 through `as_channel`.
 
         Returns:
@@ -291,7 +294,7 @@ def _matrices(what: str, value: object) -> ComplexArray:
     array = complex_array(what, value)
     if array.shape[-2:] != (4, 4):
         raise ValueError(f"{what} must have shape (4, 4) or (..., 4, 4), got {array.shape}")
-    if np.abs(array).max(initial=0) > _HUGE:
+    if np.abs(array).max(initial=0) > HUGE:
         raise ValueError(f"{what} must have entries near 1 or below, got {np.abs(array).max():g}")
     return array
 
@@ -324,10 +327,10 @@ def from_operators(kraus: Kraus) -> Channel:
 
 
 def from_library(value: object) -> Channel:
-    """`value` as a Channel; it may be one of qiskit.quantum_info, or a QuTiP superoperator."""
+    """`value` as a Channel; it may be one of qiskit.quantum_info, QuTiP or Cirq."""
     if isinstance(value, Channel):
         return value
     if not library(value):
-        raise ValueError(f"expected a Channel, or one of Qiskit or QuTiP; got {quote(value)}")
+        raise ValueError(f"expected a Channel, or one of Qiskit, QuTiP or Cirq; got {quote(value)}")
     matrices = foreign.matrices(value)
     return Channel.from_ptm(matrices) if matrices.ndim == 2 else Channel.from_kraus(matrices)

@@ -1,4 +1,4 @@
-"""Channels of Qiskit and QuTiP as plain arrays. Neither is imported unless its object is given."""
+"""Channels of Qiskit, QuTiP and Cirq as plain arrays. None of them is needed for anything else."""
 
 from typing import Any
 
@@ -10,7 +10,9 @@ from .representations import REPRESENTATIONS
 
 def matrices(value: Any) -> ComplexArray:
     """Kraus operators (k, 2, 2) where the object holds them, and otherwise its PTM (4, 4)."""
-    found = _from_qiskit(value) if library(value) == "qiskit" else _from_qutip(value)
+    readers = {"qiskit": _from_qiskit, "qutip": _from_qutip, "cirq": _from_cirq}
+    read = readers.get(library(value) or "")
+    found = read(value) if read else None
     if found is None:
         raise ValueError(f"expected a channel on one qubit, got {quote(value)}")
     return found
@@ -47,7 +49,34 @@ def _from_qutip(value: Any) -> ComplexArray | None:
         turn = qutip.to_superpauli((0.1j * qutip.sigmax()).expm()).full()[2, 3].real
         signs = np.array([1, 1, np.sign(turn), 1])
         return value.full() * signs * signs[:, None]
-    return REPRESENTATIONS["superop"][1](qutip.to_super(value).full())
+    return REPRESENTATIONS["superop"].ptm(qutip.to_super(value).full())
+
+
+def _from_cirq(value: Any) -> ComplexArray | None:
+    """By Cirq's protocols, in which a gate gives Kraus operators, a mixture or a unitary."""
+    if hasattr(value, "moments"):  # a circuit, whose unitary leaves out its measurements
+        return None
+    # Ask for the size first, since the matrices of many qubits would exhaust the memory.
+    if _ask(value, "_num_qubits_") not in (None, 1) or len(getattr(value, "qubits", ())) > 1:
+        return None
+    if (kraus := _ask(value, "_kraus_")) is not None:
+        operators = list(kraus)
+    elif (mixture := _ask(value, "_mixture_")) is not None:
+        operators = [np.sqrt(probability) * _unitary(gate) for probability, gate in mixture]
+    else:
+        operators = [_unitary(value)]
+    return np.array(operators) if {np.shape(each) for each in operators} == {(2, 2)} else None
+
+
+def _unitary(gate: Any) -> ComplexArray:
+    """The matrix of a gate, which is empty if it has none, as with a symbol for its angle."""
+    matrix = gate if isinstance(gate, np.ndarray) else _ask(gate, "_unitary_")
+    return np.asarray([] if matrix is None else matrix, dtype=complex)
+
+
+def _ask(value: Any, protocol: str) -> Any:
+    answer = getattr(value, protocol)() if hasattr(value, protocol) else None
+    return None if answer is NotImplemented else answer
 
 
 def is_inside(value: object) -> bool:

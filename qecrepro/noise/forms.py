@@ -54,8 +54,8 @@ def as_channel(value: Noise) -> Channel:
     """Turn any description of the noise on one qubit into a Channel.
 
     Args:
-        value: A channel, text such as "damping:p=0.1", a channel of qiskit.quantum_info, or a
-            QuTiP superoperator.
+        value: A channel, text such as "damping:p=0.1", a channel of qiskit.quantum_info, a
+            QuTiP superoperator, or a channel or gate of Cirq.
 
     Returns:
         The channel.

@@ -1,7 +1,7 @@
 """Check a given matrix: which representation of a channel it is, and whether it is physical."""
 
 import warnings
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,85 +13,208 @@ ROUNDING = 1e-13  # anything smaller needs no repair
 SILENT = 1e-9  # anything smaller is repaired without a warning
 MAX_PTM_DISTANCE = 0.08  # Frobenius norm; covers errors of about 0.02 in every entry
 MAX_KRAUS_DEFECT = 0.005  # covers entries rounded to three decimals
+HUGE = 1e6  # an entry that no repair is tried on, since it might overflow
 _FIRST_ROW = np.array([1.0, 0, 0, 0])
 _MOST_PROJECTIONS = 2000
 _CONVERGED = 2e-15  # a projection that moves no entry further is the last
 
 _MATRICES_CHECKED = 25  # of an array, which is all of one representation
-# Any PTM near the identity is also the chi matrix of a channel that erases its qubit. So another
-# reading only counts if its 3 x 3 block has at least this norm.
-_NOT_ERASED = 0.2
-# Near the identity, a noisy PTM can fit a superoperator a little better by chance. So another
-# reading is only certain if its misfit is below this fraction of the PTM's.
-_CLEARLY_BETTER = 0.6
+# Near the identity, chi is also the PTM of a channel that erases its qubit, and a PTM is also the
+# chi of one. A reading whose 3 x 3 block has less than this norm is taken for that mistake.
+_ERASED = 0.2
+# Noise in the entries can favour another reading a little by chance. It only counts as better if
+# its misfit is below this fraction. A variant differs in few entries, so chance does more for it.
+_BETTER_FAMILY = 0.8
+_BETTER_VARIANT = 0.5
+_BETTER_TRANSPOSED = 0.2  # which only trades the noise of three entries for that of three others
+_ROUGHLY = 4 * MAX_PTM_DISTANCE  # a misfit beyond which a reading is out of the question
 
 _ROWS = MATRICES.reshape(4, 4)
 _COLUMNS = MATRICES.swapaxes(1, 2).reshape(4, 4)
 
+Phases = tuple[complex, ...]  # of I, X, Y and Z in a basis
+PAULI_BASIS: Phases = (1, 1, 1, 1)
+_MINUS_Y: Phases = (1, 1, -1, 1)
 
-def _normalized(matrix: ComplexArray) -> tuple[ComplexArray, FloatArray]:
-    """Libraries give chi and Choi matrices the trace 1, 2 or 4."""
+
+def in_pauli_basis(matrix: ComplexArray, phases: Phases) -> ComplexArray:
+    """A PTM or chi matrix in the basis I, X, Y, Z, from the basis that has these phases."""
+    return matrix * np.outer(phases, np.conj(phases))
+
+
+def usual_trace(matrix: ComplexArray) -> FloatArray:
+    """Libraries give chi and Choi matrices the trace 1, 2 or 4: the nearest of those."""
     trace = np.trace(matrix, axis1=-2, axis2=-1).real[..., None, None]
-    scale = 2 ** np.log2(np.clip(trace, 1, 4)).round()
-    return matrix / scale, scale
+    return 2 ** np.log2(np.clip(trace, 1, 4)).round()
 
 
-def _from_chi(matrix: ComplexArray) -> ComplexArray:
-    unit, scale = _normalized(matrix)
-    flip = np.array([1, 1, -1, 1])  # QuTiP, which has the trace 4, takes -Y for Y
-    unit = np.where(scale == 4, unit * flip * flip[:, None], unit)
-    return np.einsum("...ab,ipq,aqr,jrs,bsp->...ij", unit, *[MATRICES] * 4, optimize=True) / 2
+@dataclass(frozen=True)
+class Representation:
+    """One way to write a channel as a 4 x 4 matrix."""
+
+    family: str  # the name of the usual way that it is a variant of
+    what: str
+    phases: Phases = PAULI_BASIS
+    # The two indices of a PTM or chi, or the two factors of a Choi matrix or superoperator.
+    exchanged: bool = False
+
+    def ptm(self, matrix: ComplexArray) -> ComplexArray:
+        """The PTM, which is real only if the matrix is what it is said to be."""
+        if self.family == "superop":
+            paulis = _ROWS if self.exchanged else _COLUMNS
+            return paulis.conj() @ matrix @ paulis.T / 2
+        trace = usual_trace(matrix)
+        if self.family == "choi":
+            choi = (matrix / trace).reshape(*matrix.shape[:-2], 2, 2, 2, 2)
+            order = "cadb" if self.exchanged else "acbd"
+            return np.einsum(f"...{order},jab,idc->...ij", choi, MATRICES, MATRICES)
+
+        matrix = in_pauli_basis(matrix.swapaxes(-1, -2) if self.exchanged else matrix, self.phases)
+        if self.family == "ptm":
+            return matrix
+        if self == REPRESENTATIONS["chi"]:  # the trace 4 gives away QuTiP's to_chi
+            matrix = np.where(trace == 4, in_pauli_basis(matrix, _MINUS_Y), matrix)
+        subscripts = "...ab,ipq,aqr,jrs,bsp->...ij"  # Tr(P_i P_a P_j P_b)
+        return np.einsum(subscripts, matrix / trace, *[MATRICES] * 4, optimize=True) / 2
 
 
-def _from_choi(matrix: ComplexArray, order: str) -> ComplexArray:
-    choi = _normalized(matrix)[0].reshape(*matrix.shape[:-2], 2, 2, 2, 2)
-    return np.einsum(f"...{order},jab,idc->...ij", choi, MATRICES, MATRICES)
-
-
-# For each name: what it is, and its PTM.
-REPRESENTATIONS: dict[str, tuple[str, Callable[[ComplexArray], ComplexArray]]] = {
-    "ptm": ("a PTM", lambda m: m),
-    "chi": ("a chi matrix", _from_chi),
-    "choi": ("a Choi matrix", lambda m: _from_choi(m, "acbd")),
-    "choi-output-first": ("a Choi matrix with the output first", lambda m: _from_choi(m, "cadb")),
-    "superop": (
-        "a superoperator on stacked columns",
-        lambda m: _COLUMNS.conj() @ m @ _COLUMNS.T / 2,
+# The likelier come first.
+REPRESENTATIONS = {
+    "ptm": Representation("ptm", "a PTM"),
+    "chi": Representation("chi", "a chi matrix"),
+    "choi": Representation("choi", "a Choi matrix"),
+    "superop": Representation("superop", "a superoperator on stacked columns"),
+    "ptm-transposed": Representation("ptm", "a PTM whose rows are inputs", exchanged=True),
+    "ptm-qutip": Representation("ptm", "a PTM of QuTiP's to_superpauli, with -Y for Y", _MINUS_Y),
+    "chi-qpt": Representation("chi", "a transposed chi matrix, as of QuTiP's qpt", exchanged=True),
+    "chi-qutip": Representation("chi", "a chi matrix of QuTiP's to_chi, with -Y for Y", _MINUS_Y),
+    "chi-minus-iy": Representation("chi", "a chi matrix in the basis I, X, -iY, Z", (1, 1, -1j, 1)),
+    "chi-iy": Representation("chi", "a chi matrix in the basis I, X, iY, Z", (1, 1, 1j, 1)),
+    "choi-output-first": Representation(
+        "choi", "a Choi matrix with the output first", exchanged=True
     ),
-    "superop-rows": ("a superoperator on stacked rows", lambda m: _ROWS.conj() @ m @ _ROWS.T / 2),
+    "superop-rows": Representation("superop", "a superoperator on stacked rows", exchanged=True),
 }
 
 
-def _misfit(ptm: ComplexArray) -> float:
-    """How far it is from the PTM of any channel."""
-    plain = np.linalg.norm(ptm.imag) + np.linalg.norm(ptm[0].real - [1, 0, 0, 0])
-    if plain > 2 * MAX_PTM_DISTANCE:  # not worth a projection
-        return float(plain)
-    return float(np.hypot(np.linalg.norm(ptm.imag), distance_to_physical(ptm.real)))
+# Compare the readings of a matrix, so that no repair hides a wrong one.
 
 
-def refuse_other_representations(matrices: ComplexArray) -> None:
-    """For matrices that are not physical PTMs: refuse those that are clearly something else."""
-    for matrix in matrices[:_MATRICES_CHECKED]:
-        ptms = {name: read(matrix) for name, (_, read) in REPRESENTATIONS.items()}
-        as_ptm = _misfit(ptms.pop("ptm"))
-        misfits = {
-            name: _misfit(ptm) if np.linalg.norm(ptm[1:, 1:]) > _NOT_ERASED else np.inf
-            for name, ptm in ptms.items()
-        }
-        name = min(misfits, key=lambda name: round(misfits[name], 9))
-        if as_ptm <= SILENT or misfits[name] >= min(as_ptm, MAX_PTM_DISTANCE):
-            continue
-        message = (
-            f"the matrix fits {REPRESENTATIONS[name][0]} (off by {misfits[name]:.2g}) better than "
-            f"a PTM (off by {as_ptm:.2g}); say which it is with --representation {name}, or with "
-            f"Channel.from_matrix(matrix, {name!r})"
+@dataclass(frozen=True)
+class Reading:
+    name: str
+    ptm: ComplexArray
+    misfit: float  # how far it is from the PTM of any channel
+
+    @property
+    def family(self) -> str:
+        return REPRESENTATIONS[self.name].family
+
+    @property
+    def erases(self) -> bool:
+        return bool(np.linalg.norm(self.ptm[1:, 1:]) < _ERASED)
+
+    @property
+    def is_real(self) -> bool:
+        return bool(np.linalg.norm(self.ptm.imag) < SILENT)
+
+    @property
+    def is_plausible(self) -> bool:
+        return self.misfit <= MAX_PTM_DISTANCE and not self.erases
+
+    def __str__(self) -> str:
+        erases = ", and it would erase the qubit" if self.erases and self.misfit < _ROUGHLY else ""
+        misfit = self.misfit if self.misfit > SILENT else 0
+        return f"{REPRESENTATIONS[self.name].what} (off by {misfit:.2g}{erases})"
+
+
+def readings(matrix: ComplexArray) -> dict[str, Reading]:
+    """One matrix in each representation."""
+    ptms = np.array([each.ptm(matrix) for each in REPRESENTATIONS.values()])
+    distance = np.linalg.norm(ptms[:, 0].real - _FIRST_ROW, axis=-1)
+    near = distance <= _ROUGHLY
+    distance[near] = _project(ptms[near].real)[1]
+    misfits = np.hypot(distance, np.linalg.norm(ptms.imag, axis=(-2, -1)))
+    found = map(Reading, REPRESENTATIONS, ptms, misfits.tolist())
+    return {reading.name: reading for reading in found}
+
+
+def refuse_other_representations(matrices: ComplexArray, name: str) -> None:
+    """Refuse a matrix that needs a repair as the representation `name`, if another fits better."""
+    ptms = REPRESENTATIONS[name].ptm(matrices)
+    suspect = is_unphysical(ptms.real) | (np.abs(ptms.imag) > SILENT).any(axis=(-2, -1))
+    for matrix in matrices[suspect][:_MATRICES_CHECKED]:
+        others = readings(matrix)
+        given = others.pop(name)
+        better = [other for other in others.values() if _fits_better(other, given)]
+        if better:
+            raise ValueError(_advice(given, better))
+        if doubts := [other for other in others.values() if _may_fit_better(other, given)]:
+            warnings.warn(f"perhaps by chance, {_advice(given, doubts)}", stacklevel=3)
+
+
+def is_rather_a_ptm(matrix: ComplexArray, name: str) -> bool:
+    """Whether a matrix that is said to be `name` makes more sense as a PTM."""
+    found = readings(matrix)
+    if found[name].is_plausible:
+        return _fits_better(found["ptm"], found[name])
+    return found["ptm"].is_plausible
+
+
+def warn_if_also_chi(ptm: ComplexArray) -> None:
+    """For a PTM that was accepted: a rounded chi matrix may be one by accident."""
+    if np.linalg.norm(ptm[1:, 1:]) < _ERASED and (other := readings(ptm)["chi"]).is_plausible:
+        warnings.warn(
+            f"as a PTM the matrix erases the qubit, and it also fits {other}; say which it is with "
+            "--representation ptm or --representation chi",
+            stacklevel=2,
         )
-        if _misfit(matrix.T) <= misfits[name] + SILENT:  # as for amplitude damping
-            message += "; as a PTM it is physical only when transposed, since rows are outputs"
-        if misfits[name] < _CLEARLY_BETTER * as_ptm or as_ptm > MAX_PTM_DISTANCE:
-            raise ValueError(message)
-        warnings.warn(message, stacklevel=3)
+
+
+def _fits_better(other: Reading, given: Reading) -> bool:
+    if given.misfit <= SILENT or other.erases:
+        return False
+    if given.erases and given.misfit <= MAX_PTM_DISTANCE:
+        # Nearly all that is close to erasure is a channel, so the small misfit proves nothing.
+        return other.misfit <= _ROUGHLY
+    if other.misfit > MAX_PTM_DISTANCE:
+        return False
+    if given.misfit > MAX_PTM_DISTANCE or _has_telling_symmetry(other, given):
+        return True
+    if other.name == "ptm-transposed":
+        return other.misfit < _BETTER_TRANSPOSED * given.misfit
+    # What the user has named gets the benefit of the doubt too.
+    is_guess = given.name == "ptm" and other.family != "ptm"
+    return other.misfit < (_BETTER_FAMILY if is_guess else _BETTER_VARIANT) * given.misfit
+
+
+def _may_fit_better(other: Reading, given: Reading) -> bool:
+    margin = _BETTER_FAMILY if other.family == given.family else 1
+    return other.is_plausible and other.misfit < margin * given.misfit - SILENT
+
+
+def _has_telling_symmetry(other: Reading, given: Reading) -> bool:
+    """Near the identity a superoperator resembles a PTM, but its entries come in conjugate pairs.
+
+    Chance does not give those pairs to a matrix that has noise where a PTM has zeros.
+    """
+    is_noisy = not given.is_real or abs(given.ptm[0, 1]) > SILENT
+    return given.name == "ptm" and other.family == "superop" and other.is_real and is_noisy
+
+
+def _advice(given: Reading, better: list[Reading]) -> str:
+    """Name the likeliest of the readings that fit about best, and those that it may be instead."""
+    least = min(reading.misfit for reading in better)
+    best, *rest = (each for each in better if _BETTER_VARIANT * each.misfit <= least + SILENT)
+    advice = (
+        f"the matrix looks more like {best} than like {given}; say which it is with "
+        f"--representation {best.name}, or with Channel.from_matrix(matrix, {best.name!r})"
+    )
+    if different := [each.name for each in rest if np.abs(each.ptm - best.ptm).max() > SILENT]:
+        advice += f"; the numbers cannot tell it from {', '.join(different)}"
+    if given.name == "ptm" and any(each.name == "ptm-transposed" for each in [best, *rest]):
+        advice += "; as a PTM it is physical only when transposed (ptm-transposed)"
+    return advice
 
 
 # Repair: bring a measured or rounded matrix to the nearest physical channel, or refuse it.
@@ -99,10 +222,6 @@ def refuse_other_representations(matrices: ComplexArray) -> None:
 
 def is_unphysical(ptm: FloatArray) -> BoolArray:
     return np.maximum(_trace_defect(ptm), -_least_eigenvalue(ptm)) > ROUNDING
-
-
-def distance_to_physical(ptm: FloatArray) -> float:
-    return float(_project(ptm[None])[1][0])
 
 
 def physical_ptm(ptm: FloatArray) -> FloatArray:
@@ -196,6 +315,6 @@ def _project(given: FloatArray) -> tuple[FloatArray, FloatArray]:
         step = ptm - positive
         ptm = positive
         correction += step
-        if np.abs(step).max() < _CONVERGED:
+        if np.abs(step).max(initial=0) < _CONVERGED:
             break
     return ptm, np.linalg.norm(ptm - given, axis=(-2, -1))

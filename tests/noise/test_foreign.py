@@ -83,3 +83,38 @@ def test_qutips_pauli_basis():
 def test_channels_inside_lists(convert):
     channels = convert([[quantum_info.SuperOp(QISKIT), QUTIP, QISKIT]])
     assert_allclose(channels.ptm, [[plain.ptm_of(KRAUS)] * 3], atol=1e-12)
+
+
+def like_cirq(**answers):
+    """An object with Cirq's protocols. Its gates are callable, on a qubit."""
+    methods = {f"_{name}_": lambda _, answer=answer: answer for name, answer in answers.items()}
+    return type("Gate", (), methods | {"__call__": lambda gate, _: gate})()
+
+
+FLIP = np.array([[0, 1], [1, 0]])
+
+
+@pytest.mark.parametrize(
+    ("gate", "kraus"),
+    [
+        (like_cirq(kraus=tuple(KRAUS), num_qubits=1), KRAUS),
+        (like_cirq(kraus=NotImplemented, unitary=np.diag([1, 1j**0.1])), [np.diag([1, 1j**0.1])]),
+        (
+            like_cirq(mixture=[(0.99, np.eye(2)), (0.01, like_cirq(unitary=FLIP))]),
+            [0.99**0.5 * np.eye(2), 0.1 * FLIP],
+        ),
+    ],
+)
+def test_cirqs_protocols(gate, kraus):
+    for convert in (qr.as_channel, qr.load_noise, qr.Channel.from_kraus):
+        assert_allclose(convert(gate).ptm, plain.ptm_of(kraus), atol=1e-12)
+    expected = plain.double_sum(qr.get_code("five-qubit"), plain.ptm_of(kraus))
+    assert_allclose(qr.syndrome_ptms("five-qubit", [gate] * 5, "symmetric"), expected, atol=1e-12)
+    with pytest.raises(ValueError, match="function of one parameter"):
+        qr.threshold("five-qubit", gate)
+
+
+@pytest.mark.parametrize("unitary", [np.eye(4), np.eye(3), NotImplemented])
+def test_a_cirq_gate_that_is_no_channel_on_one_qubit(unitary):
+    with pytest.raises(ValueError, match="channel on one qubit"):
+        qr.as_channel(like_cirq(unitary=unitary))

@@ -1,72 +1,151 @@
-"""Channels from matrices in text, JSON and .npy files: one channel, or one a qubit."""
+"""Channels from matrices in a file: one channel, or one a qubit.
+
+`literals` finds the numbers, and `conventions` what the file says of them. A table may have labels:
+
+    Qubit 3             a title, which is skipped
+       I  Z  X  Y       the order of the columns, and of rows that have no label
+    I  1  0  0  0       four rows, each with a Pauli, a data frame's index or no label
+    ...
+"""
 
 import contextlib
 import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..._support.arrays import ComplexArray, complex_array, quote
 from ..._support.typed import naming
+from ...codes.paulis import LETTERS
 from ...limits import MAX_MATRIX_TEXT, MAX_QUBITS
+from ...noise import representations
 from ...noise.channel import Channel
 from ...noise.forms import Channels
-from ...noise.representations import REPRESENTATIONS
+from ...noise.representations import PAULI_BASIS, REPRESENTATIONS, Phases
 from .. import literals
 from ..text import Notes
-from . import tables
+from . import conventions
+from .conventions import Convention
+from .ideal_gate import coherent_part
 
 # Keys of a JSON object: those of matrices with their side, and those of a list of channels.
 _SIDES = dict.fromkeys([*REPRESENTATIONS, "ptms"], 4) | {"kraus": 2, "kraus_operators": 2}
 _LIST_KEYS = ("channels", "qubits")
+_NUMBER = re.compile(r"(?<![\w.])\d[\d.]*(?:[eE][-+]?\d+)?[ij]?")
+_DATE_OR_TIME = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}|\d\d?:\d\d[:.\d]*")
+_SHAPE = "a PTM has shape 4 x 4 (and a calibration table has columns T1 and T2)"
 _HINT = "for a device, give a table with columns T1 and T2, or IBM's properties JSON"
 
 
 @dataclass(frozen=True)
 class MatrixReader:
-    representation: str | None  # of 4 x 4 matrices; None is a PTM, unless it fits another better
+    representation: str | None  # as the user has named it
     notes: Notes
-
-    def from_array(self, array: ComplexArray) -> Channels:
-        """Matrices (4, 4) or Kraus operators (k, 2, 2), or either of them for each qubit."""
-        if array.shape[-2:] == (4, 4) and array.ndim <= 3:
-            what = REPRESENTATIONS[self.representation or "ptm"][0]
-            channels = self._square(array) if array.ndim == 2 else _each_qubit(self._square, array)
-        elif self.representation:
-            raise ValueError(f"a {self.representation} matrix has shape 4 x 4, got {array.shape}")
-        elif array.shape[-2:] == (2, 2) and array.ndim <= 4:
-            what = "Kraus operators"
-            make = Channel.from_kraus
-            channels = make(array) if array.ndim <= 3 else _each_qubit(make, array)
-        else:
-            raise ValueError(f"shape {array.shape} is neither 4 x 4 PTMs nor 2 x 2 Kraus operators")
-        if isinstance(channels, list):
-            what += f" for each of {len(channels)} qubits"
-        self.notes.say(f"read as {what}")
-        return channels
-
-    def _square(self, matrix: ComplexArray) -> Channel:
-        if self.representation:
-            return Channel.from_matrix(matrix, self.representation)
-        return Channel.from_ptm(matrix)
+    words: str = ""  # all that may state a convention
+    key: str | None = None  # of JSON that holds the matrices
 
     def from_text(self, text: str) -> Channels:
-        """Matrices in brackets, or else rows of a table."""
+        """A Matrix Market file, matrices in brackets, or else rows of a table."""
         if len(text) > MAX_MATRIX_TEXT:
             raise ValueError(
                 f"this is far too long for the 4 x 4 matrices of {MAX_QUBITS} qubits, and no line "
                 "names the columns T1 and T2"
             )
+        reader = replace(self, words=text)
+        if (matrix := literals.matrix_market(text)) is not None:
+            return reader.from_array(matrix)
         bracketed = literals.in_brackets(text)
         if not bracketed:
-            return self.from_array(tables.read(text, self.notes))
-        for _, words in bracketed.other:
-            if len(re.findall(r"(?<![\w.])\d[\d.]*", words)) > 3:
-                raise ValueError(f"{quote(words)} has numbers outside the brackets of a matrix")
+            stated = reader._stated()
+            return reader._channels(_table(text, stated.order, self.notes), stated)
+        for line, words in bracketed.other:
+            if _holds_data(words) or len(_numbers(words)) > 3:
+                raise ValueError(
+                    f"line {line}: {quote(words)} has numbers outside the brackets of a matrix"
+                )
             self.notes.say(f"skipped {quote(words)} outside the brackets")
         stack = complex_array("the matrix", [array.values.tolist() for array in bracketed.found])
-        return self.from_array(stack[0] if len(stack) == 1 else stack)
+        return reader.from_array(stack[0] if len(stack) == 1 else stack)
+
+    def from_array(self, array: ComplexArray) -> Channels:
+        """Matrices (4, 4) or Kraus operators (k, 2, 2), or either of them for each qubit."""
+        if array.shape[-2:] == (4, 4) and array.ndim <= 3:
+            stated = self._stated()
+            if not stated.order:
+                raise ValueError("the file states several orders of I, X, Y and Z; keep one")
+            places = [stated.order.index(letter) for letter in LETTERS]
+            return self._channels(array[..., places, :][..., places], stated)
+        if self.representation:
+            raise ValueError(f"a {self.representation} matrix has shape 4 x 4, got {array.shape}")
+        if array.shape[-2:] != (2, 2) or array.ndim > 4:
+            raise ValueError(f"shape {array.shape} is neither 4 x 4 PTMs nor 2 x 2 Kraus operators")
+        make = Channel.from_kraus
+        channels = make(array) if array.ndim <= 3 else _each_qubit(make, array)
+        self._say_read(channels, "Kraus operators")
+        return channels
+
+    def _stated(self) -> Convention:
+        if self.key in REPRESENTATIONS:
+            return conventions.stated(f"{self.key}\n{self.words}", REPRESENTATIONS[self.key].family)
+        assumed = REPRESENTATIONS[self.representation or "ptm"].family
+        return conventions.stated(self.words, assumed=assumed)
+
+    def _channels(self, matrices: ComplexArray, stated: Convention) -> Channels:
+        """From one or several 4 x 4 matrices, which are already in the order I, X, Y, Z."""
+        matrices = matrices.reshape(-1, 4, 4)
+        if np.abs(matrices).max(initial=0) > representations.HUGE:
+            raise ValueError(f"entries must be near 1 or below, got {np.abs(matrices).max():g}")
+        name = self._name(stated, matrices)
+        representation = REPRESENTATIONS[name]
+        if stated.order not in (LETTERS, None) or stated.phases != PAULI_BASIS:
+            matrices = _without_phases(matrices, stated.phases, name)
+            self.notes.say("took the basis that the file states")
+
+        def make(matrix: ComplexArray) -> Channel:
+            if name != "ptm" or self.representation:
+                return Channel.from_matrix(matrix, name)
+            channel = Channel.from_ptm(matrix)
+            if not stated.representation:
+                representations.warn_if_also_chi(matrix)
+            return channel
+
+        channels = _each_qubit(make, matrices)
+        self._say_read(channels, representation.what)
+        return channels
+
+    def _name(self, stated: Convention, matrices: ComplexArray) -> str:
+        """The representation. Of the user's and the file's, the more precise one holds."""
+        named, own = self.representation, stated.representation
+        if not own:
+            return named or "ptm"
+        family = REPRESENTATIONS[own].family
+        if named == family:
+            return own
+        if named:
+            if own not in (named, REPRESENTATIONS[named].family):
+                warnings.warn(f"the file states {own}, but it was read as {named}", stacklevel=2)
+            return named
+        # A title may speak of where a PTM came from.
+        is_hearsay = family != "ptm" and self.key not in REPRESENTATIONS
+        if is_hearsay and representations.is_rather_a_ptm(matrices[0], own):
+            warnings.warn(f"the file speaks of {own}, but its numbers are a PTM", stacklevel=2)
+            return "ptm"
+        return own
+
+    def _say_read(self, channels: Channels, what: str) -> None:
+        """Show each rotation too: a wrong convention can reverse it, and leaves no other trace."""
+        if isinstance(channels, list):
+            self.notes.say(f"read as {what} for each of {len(channels)} qubits")
+            places = {f"qubit {qubit}'s": each for qubit, each in enumerate(channels)}
+        else:
+            self.notes.say(f"read as {what}")
+            places = {"its": channels}
+        for whose, channel in places.items():
+            if turn := coherent_part(channel):
+                self.notes.say(f"{whose} coherent part is {turn}, as in exp(+i theta n.sigma)")
 
     def from_json(self, content: Any, side: int | None = None) -> Channels:
         """Nested lists, or an object that holds them under a key such as "ptm" or "kraus"."""
@@ -75,19 +154,34 @@ class MatrixReader:
         if isinstance(content, list) and any(map(_is_object, content)):
             if len(content) > MAX_QUBITS:
                 self.from_json(content[0])  # a list of something else is refused for what it is
-            return _each_qubit(self.from_json, content)
+            return self._from_list(content)
         try:
             nested = literals.json_numbers(content)
         except ValueError as error:
             raise ValueError(f"{error}; {_HINT}") from None
         if _has_unequal_kraus_sets(nested):
-            return _each_qubit(self.from_json, content)
+            return self._from_list(content)
         return self._only_reading(_readings(complex_array("the matrix", nested), side))
+
+    def _from_list(self, content: list[Any]) -> Channels:
+        """One channel for each member, which may each have a form of its own."""
+        members = replace(self, notes=Notes())
+        channels = _each_qubit(members.from_json, content)
+        said = members.notes.lines()
+        forms = [line.removeprefix("read as ") for line in said if line.startswith("read as ")]
+        self._say_read(channels, " or ".join(forms))
+        for line in said:
+            if not line.startswith(("read as ", "its ")):
+                self.notes.say(line)
+        return channels
 
     def _from_object(self, content: dict[str, Any]) -> Channels:
         key = _channel_key(content)
-        named = key if key in REPRESENTATIONS and key != "ptm" else None
-        reader = replace(self, representation=self.representation or named)
+        rest = {other: value for other, value in content.items() if other != key}
+        if rest:
+            self.notes.say(f"took the numbers of the key {quote(key)}, not of {quote(list(rest))}")
+        words = f"{self.words}\n{conventions.words_in(rest)}"
+        reader = replace(self, words=words, key="ptm" if key == "ptms" else key)
         return reader.from_json(content[key], _SIDES.get(key))
 
     def _only_reading(self, readings: list[ComplexArray]) -> Channels:
@@ -103,6 +197,98 @@ class MatrixReader:
                 'write each entry as text, such as "0.5+0j"'
             )
         return self.from_array(valid[0] if valid else readings[-1])
+
+
+def _without_phases(matrices: ComplexArray, phases: Phases, name: str) -> ComplexArray:
+    """Matrices whose basis has the phases that their file states, as `name` expects them."""
+    representation = REPRESENTATIONS[name]
+    if representation.family not in ("ptm", "chi"):
+        raise ValueError(f"the file states a basis of Paulis, but {representation.what} has none")
+    if phases in (PAULI_BASIS, representation.phases):
+        return matrices
+    if representation.phases != PAULI_BASIS:
+        raise ValueError(f"the file states another basis than that of {representation.what}")
+    if representation.family == "chi":  # or a trace of 4 would imply yet another basis
+        matrices = matrices / representations.usual_trace(matrices)
+    if representation.exchanged:
+        phases = tuple(np.conj(phases))
+    return representations.in_pauli_basis(matrices, phases)
+
+
+# Tables
+
+
+class _Row(NamedTuple):
+    label: str
+    entries: list[complex]
+    columns: str  # their order
+
+
+def _table(text: str, columns: str | None, notes: Notes) -> ComplexArray:
+    """The matrices, of shape (count, 4, 4), with rows and columns in the order I, X, Y, Z."""
+    lines, mark = literals.table(text, width=4)
+    rows: list[_Row] = []
+    for line, cells in lines:
+        words = " ".join(cells)
+        letters = [conventions.letter(cell) or "?" for cell in cells[-4:]]
+        if cells[-4:] == list("0123"):  # a data frame's heading
+            continue
+        if sorted(letters) == list(LETTERS):
+            columns = "".join(letters)
+        elif sum(map(literals.is_number, cells)) > 2:
+            with naming(f"line {line}"):
+                rows.append(_row(cells, columns, mark))
+        elif re.search(r"\d\s*\*$", words):
+            raise ValueError(f"line {line} is a factor for the matrix; multiply it in")
+        elif _holds_data(words) or (len(rows) % 4 and len(_numbers(words)) > 1):
+            raise ValueError(f"line {line}: {quote(words)} is no row of four numbers; {_SHAPE}")
+        else:
+            notes.skip([line], "not a row of a matrix")
+    if not rows or len(rows) % 4:
+        raise ValueError(f"found {len(rows)} rows of four numbers, but {_SHAPE}")
+    return np.array([_matrix(rows[start : start + 4]) for start in range(0, len(rows), 4)])
+
+
+def _row(cells: list[str], columns: str | None, mark: str | None) -> _Row:
+    label = ""
+    if len(cells) == 5 and (cells[0] in list("01234") or conventions.letter(cells[0])):
+        label = conventions.letter(cells[0]) or cells[0]
+        cells = cells[1:]
+    if len(cells) != 4:
+        raise ValueError(f"a PTM has shape 4 x 4, but this row has {len(cells)} cells")
+    if not columns:
+        raise ValueError("the file states several orders of I, X, Y and Z; label the columns")
+    return _Row(label, [literals.entry(cell.lower(), mark) for cell in cells], columns)
+
+
+def _matrix(rows: list[_Row]) -> list[list[complex]]:
+    labels = [row.label for row in rows]
+    if len({row.columns for row in rows}) > 1:
+        raise ValueError("a heading changes the order of the columns in the middle of a matrix")
+    if sorted(labels) == list(LETTERS):
+        order = "".join(labels)
+    elif "".join(labels) in ("", "0123", "1234"):
+        order = rows[0].columns
+    else:
+        raise ValueError(f"a PTM has shape 4 x 4, and these are not row labels: {labels}")
+    ordered = [rows[order.index(letter)] for letter in LETTERS]
+    return [[row.entries[row.columns.index(letter)] for letter in LETTERS] for row in ordered]
+
+
+def _numbers(words: str) -> list[str]:
+    return _NUMBER.findall(_DATE_OR_TIME.sub("", words))
+
+
+def _holds_data(words: str) -> bool:
+    """Whether a line is numbers and no more than a row's label. One whole number is a title."""
+    numbers = _numbers(words)
+    rest = _NUMBER.sub("", re.sub(r"^[IXYZ]\b(?! *[=:])", "", words))
+    if words.startswith("%") or re.search(r"[^\W\d]", rest):
+        return False
+    return len(numbers) > 2 or not all(number.isdigit() for number in numbers)
+
+
+# JSON
 
 
 def _channel_key(content: dict[str, Any]) -> str:
