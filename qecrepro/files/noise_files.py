@@ -28,8 +28,17 @@ def read_file(path: FilePath, representation: str | None, notes: Notes) -> Chann
     text = _sheet(data, notes) if data.startswith(_ZIP_START) else decode(data)
     if name.endswith(".json") or _looks_like_json(text):
         return _from_json(text, reader)
-    if device := calibration_from_text(text, notes):
-        return device
+    try:
+        device = calibration_from_text(text, notes)
+    except ValueError as fault:
+        try:
+            return _matrices(text, reader)  # a matrix may have T1 and T2 in its title
+        except ValueError:
+            raise fault from None
+    return device or _matrices(text, reader)
+
+
+def _matrices(text: str, reader: MatrixReader) -> Channels:
     for line in text.splitlines():
         # A lone formula beside a word, such as "trace", cannot be a row of a matrix.
         if line.count(UNCALCULATED) > 1 or re.search(r"(^|\t)[-+.]?\d", line):

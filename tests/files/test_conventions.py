@@ -104,8 +104,9 @@ def test_each_name(loaded, name):
         ("PTM from a chi matrix, not transposed", PTM),
         ("fit of Choi et al. along x, y, z, i.e. with chi^2 = 1.1", PTM),
         ("superoperator in the Pauli basis", PTM),
+        ("T1 = 100 us, T2 = 80 us", PTM),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_stated_convention_is_obeyed(loaded, words, matrix):
     for form in FORMS.values():

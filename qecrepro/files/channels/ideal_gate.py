@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._support.arrays import unknown
 from ...codes.gates import CLIFFORDS, NAMES, gate_name
-from ...noise import chi
 from ...noise.channel import Channel
+from ...noise.chi import unpack
 from ...noise.models import rotation
 from ...noise.representations import SILENT
 
@@ -22,7 +22,7 @@ def coherent_part(channel: Channel) -> str | None:
     """The nearest rotation exp(+i theta n.sigma) in words, or None if there is none to speak of."""
     # The fidelity with that rotation is a quadratic form in (cos theta, n sin theta).
     phases = np.array([1, 1j, 1j, 1j])
-    form = (chi.unpack(channel.real_chi) * np.outer(phases.conj(), phases)).real
+    form = (unpack(channel.real_chi) * np.outer(phases.conj(), phases)).real
     nearest = np.linalg.eigh(form).eigenvectors[:, -1]
     cos = abs(nearest[0])
     sin = np.linalg.norm(nearest[1:])
