@@ -132,7 +132,7 @@ def _threshold(options: Namespace) -> None:
 def _in_words(varied: Family, found: Threshold, value: float, error: float | None) -> str:
     if not found.value:
         return (
-            f"No {varied.name} is correctable: the code ignores one of these errors, "
+            f"No {varied.name} is correctable: the code or its table ignores one of these errors, "
             "or the rest of the noise is too strong already."
         )
     if not found.fails_anywhere:
