@@ -27,21 +27,36 @@ _FEWEST_BITS = 4  # in a row with an X half and a Z half
 # How titles and comments speak of the columns.
 _HALF = r"(?<![a-z])(?:[hs]_?)?([xz])(?:_?(?:\d+|n)|s)?(?![a-z\d])"  # X, Hx, x1 or Xs
 _PART = r"(?:[ -]?(?:part|half|block|bit|column|component)s?)?"
+_UP_TO = r"[\s,]*(?:\.{2,}|-|[lc]?dots)[\s,]*"
 _SIDE_BY_SIDE = re.compile(
     rf"{_HALF}{_PART}\W{{0,3}}\|\W{{0,3}}{_HALF}"  # Z|X
     rf"|[(\[]\s*{_HALF}{_PART}[\s,;:]+{_HALF}{_PART}\s*[)\]]"  # [Hz, Hx]
     rf"|^\W*{_HALF}{_PART}[\s,;]+{_HALF}{_PART}\W*$"  # Z X
     r"|(?:order|format|convention|layout)\w*\W+([xz])\W?([xz])\b"  # order: zx
     r"|\b([xz])\W?([xz]) (?:order|form)"  # ZX order
+    rf"|\b([xz])_?[01]{_UP_TO}[xz]\w+\W+([xz])_?[01]{_UP_TO}"  # z1..z9 x1..x9
 )
 _OF_COLUMNS = r"\b(?:col(?:umn)?s?|half|halves|ordering|layout)\b|\border:"
-_OF_A_HALF = (
-    r"\b(?:parts?|blocks?|bits|entries|components?|left|right|real|imag(?:inary)?)\b"
-    r"|\b[xz]\b.{0,12}\b(?:then|before|after|followed by) (?:the )?[xz]\b"
+_OF_A_HALF = r"\b(?:parts?|bits|entries|components?)\b|\b[xz][ -]blocks?\b"
+# These words may as well describe a lattice, so they count only among _PLAIN_WORDS.
+_OF_A_SIDE = r"\b(?:blocks?|left|right|real|imag(?:inary)?)\b"
+_PLAIN_WORDS = (
+    r"(?:h?_?[xz]s?|\d+|n|the|an?|is|are|on|in|at|to|and|by|of|for|with|has|holds?|comes?|hand|side"
+    r"|blocks?|order|note|format|convention|binary|symplectic|parity|check|matrix"
+    r"|we|stored?|written|here|this|file|support|portion|section)"
+)
+_IN_TURN = (
+    r"\b[xz]\b.{0,12}\b(?:then|before|after|followed by) (?:the )?[xz]\b"
     r"|^\W*[xz] (?:comes )?(?:first|last)\s*(?:$|[,.;)])"
 )
 _OF_ROWS = r"\d+ rows|\b(?:first|last|top) (?:\w+ )?rows?|\brows \d"
-_NO_HALF = rf"logical {_HALF}|{_HALF}[ -](?:type[ -])?(?:stabili|check|generator|rows|error)"
+_OF_A_LATTICE = r"boundar|plaquette|faces?\b|vertex|vertices|edge|stars?\b|rounds?\b"
+_NO_HALF = (
+    rf"logical {_HALF}|{_HALF}[ -](?:type[ -])?"
+    rf"(?:stabili|check|generator|rows|error|noise|bias|gauge|logical|{_OF_A_LATTICE})"
+    rf"|{_HALF}[ -]basis(?! (?:part|half|block|bit|column|component))"
+    rf"|{_HALF} (?:on|along) (?:each|every|top|(?:the )?(?:top|bottom))"
+)
 _EARLY = ("first", "left", "real", "before", "then", "followed")
 _LATE = ("second", "last", "right", "imag", "imaginary", "after")
 _INTERLEAVED = r"interleav|intercalat|alternating|\bpair\s*=\s*1\b"
@@ -191,34 +206,73 @@ def _first_half(remark: str) -> set[str]:
     if not letters or re.search(_OF_ROWS, text):
         return set()
     of_columns = re.search(_OF_COLUMNS, text)
-    if not of_columns and not re.search(_OF_A_HALF, text):
-        if re.search(r"\bz (?:comes )?first|\bx (?:comes )?last", text):
-            raise ValueError(
-                f"cannot tell whether {quote(remark)} is about the columns; write (Z|X) or (X|Z) "
-                "in its place"
-            )
-        return set()
+    words = re.findall(r"\w+", text)
 
     # The first word of position belongs to the first letter: "the right half is X".
-    position = next((word for word in re.findall(r"\w+", text) if word in _EARLY + _LATE), None)
+    position = next((word for word in words if word in _EARLY + _LATE), None)
     if position in _LATE:
-        return {"x", "z"} - {letters[0]}
-    if position in _EARLY or (of_columns and len(set(letters)) == 2):
-        return {letters[0]}
+        first = {"x", "z"} - {letters[0]}
+    elif position in _EARLY or (of_columns and len(set(letters)) == 2):
+        first = {letters[0]}
+    else:
+        return set()
+
+    if of_columns or re.search(_OF_A_HALF, text):
+        return first
+    if all(word in _EARLY + _LATE or re.fullmatch(_PLAIN_WORDS, word) for word in words):
+        return first
+    is_hinted = re.search(rf"{_OF_A_SIDE}|{_IN_TURN}|\b[xz] (?:comes )?(?:first|last)", text)
+    if is_hinted and first == {"z"}:
+        raise _unclear(remark)
     return set()
+
+
+def _unclear(remark: str) -> ValueError:
+    return ValueError(
+        f"cannot tell whether {quote(remark.strip())} is about the columns; "
+        "write (Z|X) or (X|Z) in its place"
+    )
+
+
+def _without_order_of_rows(remarks: list[str], rows: list[list[int]]) -> list[str]:
+    """A bare "Z first" has two meanings if the rows, read as (X|Z), begin with the Z checks."""
+    n = len(rows[0]) // 2
+    has_x = [any(row[:n]) for row in rows]
+    is_css = not any(any(row[:n]) and any(row[n:]) for row in rows)
+    if not is_css or has_x != sorted(has_x) or len(set(has_x)) == 1:
+        return remarks
+
+    of_columns = rf"{_SIDE_BY_SIDE.pattern}|{_OF_COLUMNS}|{_OF_A_HALF}|{_OF_A_SIDE}"
+    bare = [remark for remark in remarks if not re.search(of_columns, remark.lower())]
+    unclear = [remark for remark in bare if _first_half(remark) == {"z"}]
+    others = [remark for remark in remarks if remark not in unclear]
+    is_self_dual = sorted(rows) == sorted(row[n:] + row[:n] for row in rows)
+    if unclear and not is_self_dual and not any(map(_first_half, others)):
+        raise _unclear(unclear[0])
+    return others
+
+
+def _commented_header(remarks: list[str], width: int) -> list[str] | None:
+    """The names of the X and Z columns in a comment, where NumPy's savetxt puts a header."""
+    for names in map(column_names, remarks):
+        if names and len(names) == width and not names[0].isdigit():
+            return names
+    return None
 
 
 def _columns(
     width: int, header: list[str] | None, remarks: list[str], notes: Notes
 ) -> tuple[list[int], list[int]]:
     """The columns that hold each qubit's X bit, and those that hold its Z bit."""
+    if not header or header[0].isdigit():  # numbers say nothing of X and Z
+        header = _commented_header(remarks, width)
     first = {letter for remark in remarks for letter in _first_half(remark)}
-    if header and header[0][0] in "xz":
+    if header:
         first.add(header[0][0])
     if len(first) > 1:
         raise ValueError("the file gives both (X|Z) and (Z|X) as the order of the columns")
 
-    if header and header[0][0] in "xz":
+    if header:
         notes.say("read the binary rows by the names of their columns")
         by_qubit = sorted(range(width), key=lambda column: int(header[column][1:] or 0))
         x_columns = [column for column in by_qubit if header[column][0] == "x"]
@@ -238,6 +292,8 @@ def _columns(
 
 def _is_interleaved(remark: str) -> bool:
     text = re.sub(r"\b(?:not|non|no)\W+\w+", "", remark.lower())
+    if re.search(_OF_A_LATTICE, text) and not re.search(_OF_COLUMNS, text):
+        return False  # "alternating X and Z plaquettes"
     return bool(re.search(rf"{_INTERLEAVED}|(?:x_?\d\W+z_?\d\W+|z_?\d\W+x_?\d\W+){{2}}", text))
 
 
@@ -259,8 +315,10 @@ def read_rows(
     if checks and not _have_both_halves(checks):
         found = _read_pair(checks, notes)
         rows = [row for row in rows if row.line.role not in ("hx", "hz")]
-    widths = [len(row.bits) for row in rows if row.line.role in GENERATOR_ROLES]
-    n = found[0][1].n if found else max(widths, default=0) // 2
+    generators = [row.bits for row in rows if row.line.role in GENERATOR_ROLES]
+    n = found[0][1].n if found else max(map(len, generators), default=0) // 2
+    if generators:
+        remarks = _without_order_of_rows(remarks, generators)
 
     for row in rows:
         bits = row.bits
@@ -314,7 +372,10 @@ def _check_row(row: _Row, header: list[str] | None) -> None:
         raise ValueError(
             f"a binary row needs an X half and a Z half of equal length: {quote(row.line.text)}"
         )
-    if header and len(header) not in (sum(lengths), lengths[0] if header[0].isdigit() else 0):
+    if not header:
+        return
+    counts_qubits = header[0].isdigit() and 2 * len(header) == sum(lengths)
+    if len(header) != sum(lengths) and not counts_qubits:
         raise ValueError(f"the row has {sum(lengths)} bits, and the header {len(header)} columns")
 
 

@@ -35,7 +35,7 @@ _LOGICAL = r"(?:logicals?|log|lg|l|bar|overline|obs(?:ervables?)?)"
 _CHECKS = r"(?:stabili[sz]ers?|generators?|(?:parity[ _-]?)?checks?|stabs?|pcm)"
 _OF_CHECKS = r"(?:[ _-]?(?:generators?|matrix|group))?(?:[ _]?\d+(?=\s*[:=.)]))?"
 # After the words of a heading: its size or order in brackets, and what sets it off.
-_END = r"[}$]*(?:\s*\((?:\d+\s*[x×,]\s*\d+|[xz]\s*\|\s*[xz])\))?(?:\s*[:=,;]|\s+|$)"
+_END = r"[}$\]]*(?:\s*\((?:\d+\s*[x×,]\s*\d+|[xz]\s*\|\s*[xz])\))?(?:\s*[:=,;]|\s+|$)"
 
 
 def _logical(letter: str) -> str:
@@ -55,7 +55,7 @@ def _checks(letter: str) -> str:
 
 # What a line may start with, by the role that it gives to the operators after it.
 _HEADINGS = {
-    role: re.compile(rf"[\\$]*(?:{pattern}){_END}", re.IGNORECASE)
+    role: re.compile(rf"[\\$\[]*(?:{pattern}){_END}", re.IGNORECASE)
     for role, pattern in {
         "x": _logical("x"),
         "z": _logical("z"),
@@ -148,6 +148,11 @@ def read_code(source: FilePath, notes: Notes) -> StabilizerCode:
 
 def _hint(notes: Notes) -> str:
     """Bits that give no code may stand in another order."""
+    if any(note.startswith("read Hx as") for note in notes.lines()):
+        return (
+            ". The rows were read as the Hx and Hz of a CSS code; give both matrices, "
+            "or put a bar in each row if it is (X|Z)"
+        )
     if "read the binary rows as (X|Z)" not in notes.lines():
         return ""
     return (
@@ -504,7 +509,8 @@ def _refuse_if_data(line: Line, found: Found) -> None:
     is_short = len(numbers or []) <= 3
     gives_size = line.number < first_line.number or str(first.n) in (numbers or [])
     is_header = len(check_matrices.column_names(line.text) or []) == first.n
-    is_summary = line.label or is_header or (is_short and gives_size)
+    has_parameters = re.match(r"\[\[\d+, ?1, ?\d+\]\]", line.text)
+    is_summary = line.label or is_header or has_parameters or (is_short and gives_size)
     has_bits = re.search(r"(?:\b[01][\s,;|]+){3}[01]\b|\b[01]{3,}\s*\|", line.text)
     if (numbers and not is_summary) or (has_bits and not numbers):
         raise ValueError(

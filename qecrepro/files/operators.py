@@ -47,9 +47,18 @@ _FIRST_QUBIT = r"(?:qubit [01]|q_?0|first qubit)\b"
 _RIGHT_TO_LEFT = re.compile(
     r"little[- ]?endian|right[- ]to[- ]left|qiskit\S* (?:\w+ )?(?:order|convention)"
     rf"|{_FIRST_QUBIT}(?:\W+(?:is|on|at|the|comes))*\W+(?:right(?:most)?|last)\b"
-    rf"|\b(?:right-?most|last)(?: \w+)?(?: is| acts on|:| =) (?:the )?{_FIRST_QUBIT}",
+    rf"|\b(?:right-?most|last)(?: \w+)?(?: is| acts on|:| =) (?:the )?{_FIRST_QUBIT}"
+    r"|^\W*(?:q_?\d+\W+)+q_?1\W+q_?0\W*$",  # a header that counts down
     re.IGNORECASE,
 )
+# An order that the file does not have: "not little-endian", "converted from Qiskit order".
+_OTHER_ORDER = re.compile(
+    r"\b(?:not|unlike|(?<!not )(?<!yet )(?<!be )(?:converted|reversed) from) (?:in |the )?"
+    r"(?:little[- ]?endian|qiskit\S* (?:\w+ )?(?:order|convention))",
+    re.IGNORECASE,
+)
+# A title that begins as an operator does: "3x3 patch", "XZZX code", "Z2 toric code".
+_TITLE = re.compile(r"(?:[2-9]|\d\d+) ?x ?\d|\w+ (?:[a-z]+ )*[Cc]ode\b")
 _COUNTED_FROM = re.compile(
     r"\b(0|1|zero|one)[- ](?:based|indexed)"
     r"|\b(?:count|number|index|indices|start|label)\w* (?:from|at) (0|1|zero|one)\b",
@@ -87,14 +96,14 @@ def _sign(prefix: str) -> int:
 
 
 def is_product(text: str) -> bool:
-    return bool(_PRODUCT.match(_split_sign(_bare(text))[1]))
+    return bool(_PRODUCT.match(_split_sign(_bare(text))[1])) and not _TITLE.match(text)
 
 
 def is_letters(text: str) -> bool:
     """A title is mostly other letters; an operator with a slip of the finger is not."""
     characters = re.sub(r"[-+\s,;|⊗*@]", "", _split_sign(_bare(text))[1])
     paulis = re.findall(r"(?i)[IXYZ_]", characters)
-    return bool(paulis) and 2 * len(paulis) >= len(characters)
+    return bool(paulis) and 2 * len(paulis) >= len(characters) and not _TITLE.match(text)
 
 
 def holds_operator(text: str, n: int) -> bool:
@@ -105,10 +114,15 @@ def holds_operator(text: str, n: int) -> bool:
 
 def runs_right_to_left(remarks: list[str]) -> bool:
     """Whether a title or comment says that the first qubit stands on the right."""
-    stated = [remark for remark in remarks if _RIGHT_TO_LEFT.search(remark)]
+    stated = [remark for remark in remarks if _RIGHT_TO_LEFT.search(_OTHER_ORDER.sub("", remark))]
     for remark in stated:
-        if re.search(r"(?i)\b(?:not|unlike|opposite|from qiskit)\b|big[- ]?endian", remark):
-            raise ValueError(f"cannot tell the order of the qubits from {quote(remark)}")
+        if re.search(
+            r"(?i)\b(?:not|unlike|opposite|from qiskit|from little)\b|big[- ]?endian", remark
+        ):
+            raise ValueError(
+                f"cannot tell the order of the qubits from {quote(remark.strip())}; "
+                "write 'little-endian' or 'qubit 0 on the left' in its place"
+            )
     return bool(stated)
 
 

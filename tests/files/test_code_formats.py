@@ -114,7 +114,9 @@ def test_a_check_matrix_in_each_form(loaded, form, name):
 
 
 @pytest.mark.parametrize("form", MATRIX_FORMS)
-@pytest.mark.parametrize("heading", ["H{}\n", "# {} checks\n", "H_{} =\n", "The matrix H{}\n"])
+@pytest.mark.parametrize(
+    "heading", ["H{}\n", "[H{}]\n", "# {} checks\n", "H_{} =\n", "The matrix H{}\n"]
+)
 def test_a_pair_in_each_form(loaded, form, heading):
     write = MATRIX_FORMS[form]
     text = f"{heading.format('z')}{write(HZ)}\n{heading.format('x')}{write(HX)}"
@@ -180,15 +182,21 @@ def test_a_pair_of_files(tmp_path):
 
 Z_FIRST = [
     "# (Z|X)", "% H = [Hz | Hx]", "// [Z X]", "(Z, X)", "Hz Hx", "order: ZX", "# format: z|x",
-    "# Z part first", "# Z first, then X", "# the first 9 columns are Z, the last 9 are X",
+    "# Z part first", "# the first 9 columns are Z, the last 9 are X",
     "# columns: z1..z9 x1..x9", "# X is the right half", "stabilizers (Z|X):", "$(H_Z | H_X)$",
-    "# (Z|X), not (X|Z)", "# Z bits | X bits", "Z " * 9 + "X " * 9, "# Z before X",
+    "# (Z|X), not (X|Z)", "# Z bits | X bits", "Z " * 9 + "X " * 9,
+    "# " + "Z " * 9 + "X " * 9, "# z1..z9 x1..x9", "# Z on the left, X on the right",
+    "# Z-basis bits first",
+    "# " + ",".join(f"{letter}{q}" for letter in "zx" for q in range(9)),
 ]  # fmt: skip
 X_FIRST = [
     "# (X|Z)", "# Z stabilizers first, then X stabilizers", "# the first 6 rows are Z",
     "# the last 9 columns are Z", "# Shor's code, Z version", "# logical Z is left out",
     "# not interleaved", "8 18", "[[9,1,3]]", "Saved 2024-01-10 11:01:00",
     "# blocks of three: Z inside, X between", "# last updated Q1 2024",
+    "# Z boundaries on the left and right, X on top", "# X boundaries on the right",
+    "# Z on each column, X on each row", "# real code, Z basis", "# alternating X and Z plaquettes",
+    "q0 q1 q2 q3 q4 q5 q6 q7 q8", "1 2 3 4 5 6 7 8 9", "# converted from Qiskit order",
 ]  # fmt: skip
 
 
@@ -196,6 +204,33 @@ X_FIRST = [
 def test_a_stated_order_is_obeyed(loaded, remark):
     matrix = np.hstack([Z, X] if remark in Z_FIRST else [X, Z])
     assert loaded(f"{remark}\n{rows(matrix)}").generators == tuple(SHOR)
+
+
+@pytest.mark.parametrize("remark", ["# Z first", "# Z first, then X", "Z before X", "Z is first"])
+def test_a_bare_order_is_obeyed_unless_it_fits_the_rows_too(loaded, remark):
+    for generators in (SHOR[::-1], FIVE, FLIP):
+        x, z = halves(generators)
+        assert loaded(f"{remark}\n{rows(np.hstack([z, x]))}").generators == tuple(generators)
+
+    z_checks_first = rows(np.hstack(halves(SHOR[::-1])))
+    with pytest.raises(ValueError, match="about the columns"):
+        loaded(f"{remark}\n{z_checks_first}")
+    assert loaded(f"{remark}\n(X|Z)\n{z_checks_first}").generators == tuple(SHOR[::-1])
+
+    steane = qr.get_code("steane").generators  # the same code under either meaning
+    assert loaded(f"{remark}\n{rows(np.hstack(halves(steane)))}").generators == steane
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "[[9,1,3]] (1995)", "3x3 patch", "8 x 18", "XZZX code", "Z2 gauge code",
+        "# converted from little-endian", "# qubit 0 is on the left (not Qiskit order)",
+    ],
+)  # fmt: skip
+def test_titles_that_resemble_data_or_a_convention(loaded, title):
+    for body in ("\n".join(SHOR), rows(np.hstack([X, Z]))):
+        assert loaded(f"{title}\n{body}").generators == tuple(SHOR)
 
 
 def test_a_stated_order_is_obeyed_in_other_formats(loaded):
@@ -222,11 +257,12 @@ def test_a_stated_order_is_obeyed_in_other_formats(loaded):
         "# qubits count from 1\nXYI\n-Y2 Z3",
         "# little-endian\nIYX\n-ZYI",
         "# qubit 0 is on the right\nIYX\n-ZYI",
+        "# q2 q1 q0\nIYX\n-ZYI",
         "+1 XYI\n-1 IYZ",
         "110|010|0\n010|011|1",
         "+ 1 1 0|0 1 0\n- 0 1 0|0 1 1",
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_products_signs_and_the_order_of_qubits(loaded, text):
     assert loaded(text).generators == ("XYI", "-IYZ")
@@ -267,6 +303,9 @@ def test_tableaus_and_spaced_signs(loaded, text, code):
         ("# (Z|X)\n(X|Z)\n110|000\n011|000", "both"),
         ("# protects against Z first\n110|000\n011|000", "about the columns"),
         (rows(np.stack([X, Z], axis=2).reshape(8, 18)), "interleaved"),
+        ("# two blocks, Z first\n110|000\n011|000", "about the columns"),
+        ("# not converted from Qiskit order\nZZI\nIZZ", "order of the qubits"),
+        ("X checks\n" + rows(np.hstack(halves(FIVE))), "put a bar in each row"),
         ("110|000\n011|000\n0 2 1 0 0 0", "line 3: .* only 0 and 1"),
         ("110|000\n011|000\n0 q 1 0 0 0", "line 3: .* only 0 and 1"),
         ("ZZI\nIZZ\n1 -1", "line 3: cannot tell what"),
@@ -288,7 +327,7 @@ def test_tableaus_and_spaced_signs(loaded, text, code):
         (market(np.array([[0, 1, 0, 1, 0, 0], [0, 0, 0, 1, 0, 1]])), "commute both"),
         (written(np.save, np.ones(6)), "rows and columns"),
     ],
-    ids=range(23),
+    ids=range(26),
 )
 def test_refusals(loaded, content, message):
     with pytest.raises(ValueError, match=message):
