@@ -26,7 +26,7 @@ _FEWEST_BITS = 4  # in a row with an X half and a Z half
 
 # How titles and comments speak of the columns.
 _HALF = r"(?<![a-z])(?:[hs]_?)?([xz])(?:_?(?:\d+|n)|s)?(?![a-z\d])"  # X, Hx, x1 or Xs
-_PART = r"(?:[ -]?(?:part|half|block|bit|column|component)s?)?"
+_PART = r"(?:[ _-]?(?:part|half|block|bit|column|component|mask|vector)s?)?"
 _UP_TO = r"[\s,]*(?:\.{2,}|-|[lc]?dots)[\s,]*"
 _SIDE_BY_SIDE = re.compile(
     rf"{_HALF}{_PART}\W{{0,3}}\|\W{{0,3}}{_HALF}"  # Z|X
@@ -37,7 +37,7 @@ _SIDE_BY_SIDE = re.compile(
     rf"|\b([xz])_?[01]{_UP_TO}[xz]\w+\W+([xz])_?[01]{_UP_TO}"  # z1..z9 x1..x9
 )
 _OF_COLUMNS = r"\b(?:col(?:umn)?s?|half|halves|ordering|layout)\b|\border:"
-_OF_A_HALF = r"\b(?:parts?|bits|entries|components?)\b|\b[xz][ -]blocks?\b"
+_OF_A_HALF = r"\b(?:parts?|bits|entries|components?|coordinates|masks?)\b|\b[xz][ -]blocks?\b"
 # These words may as well describe a lattice, so they count only among _PLAIN_WORDS.
 _OF_A_SIDE = r"\b(?:blocks?|left|right|real|imag(?:inary)?)\b"
 _PLAIN_WORDS = (
@@ -221,7 +221,7 @@ def _first_half(remark: str) -> set[str]:
         return first
     if all(word in _EARLY + _LATE or re.fullmatch(_PLAIN_WORDS, word) for word in words):
         return first
-    is_hinted = re.search(rf"{_OF_A_SIDE}|{_IN_TURN}|\b[xz] (?:comes )?(?:first|last)", text)
+    is_hinted = re.search(rf"{_OF_A_SIDE}|{_IN_TURN}|\b[xz] (?:\w+ )?(?:first|last)", text)
     if is_hinted and first == {"z"}:
         raise _unclear(remark)
     return set()

@@ -186,7 +186,7 @@ Z_FIRST = [
     "# columns: z1..z9 x1..x9", "# X is the right half", "stabilizers (Z|X):", "$(H_Z | H_X)$",
     "# (Z|X), not (X|Z)", "# Z bits | X bits", "Z " * 9 + "X " * 9,
     "# " + "Z " * 9 + "X " * 9, "# z1..z9 x1..x9", "# Z on the left, X on the right",
-    "# Z-basis bits first",
+    "# Z-basis bits first", "# z_bits | x_bits", "# Z coordinates first",
     "# " + ",".join(f"{letter}{q}" for letter in "zx" for q in range(9)),
 ]  # fmt: skip
 X_FIRST = [
