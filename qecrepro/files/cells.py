@@ -27,7 +27,10 @@ _SPACED_CELL = re.compile(r"\S+(?: *(?:±|\+/-) *\S+|(?<=±) +\S+)?(?: [(\[][\w%
 # What LaTeX, Markdown, HTML and NumPy put around a cell, and its plain spelling. In this order.
 _MARKUP = {
     r"\\(text|up)?(mu|micro)(?![a-z]{2}) ?|&(mu|micro);": "\u03bc",
+    r"\\milli ?": "m",
+    r"\\nano ?": "n",
     r"\\second": "s",
+    r"\\([mun]s)\b": r"\1",
     r"\\pm": "±",
     r"\\(ast|star)\b": "*",
     r"\\([%_#])": r"\1",

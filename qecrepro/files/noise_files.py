@@ -11,6 +11,7 @@ from .cells import sheets as workbook_sheets
 from .channels import MatrixReader
 from .devices import Calibration
 from .devices.tables import from_text as calibration_from_text
+from .devices.tables import unclear_headings
 from .devices.vendors import from_properties
 from .literals import load_npy
 from .text import FilePath, Notes, decode, parse_json, read_bytes
@@ -25,17 +26,23 @@ def read_file(path: FilePath, representation: str | None, notes: Notes) -> Chann
     reader = MatrixReader(representation, notes)
     if data.startswith(_NPY_START) or name.endswith(".npy"):
         return reader.from_array(load_npy(data))
-    text = _sheet(data, notes) if data.startswith(_ZIP_START) else decode(data)
+    is_workbook = data.startswith(_ZIP_START)
+    text = _sheet(data, notes) if is_workbook else decode(data)
     if name.endswith(".json") or _looks_like_json(text):
         return _from_json(text, reader)
     try:
-        device = calibration_from_text(text, notes)
+        device = calibration_from_text(text, notes, is_workbook)
     except ValueError as fault:
         try:
             return _matrices(text, reader)  # a matrix may have T1 and T2 in its title
         except ValueError:
             raise fault from None
-    return device or _matrices(text, reader)
+    try:
+        return device or _matrices(text, reader)
+    except ValueError as fault:
+        if reason := unclear_headings(text):
+            raise ValueError(f"{reason}. Nor is it a channel: {fault}") from None
+        raise
 
 
 def _matrices(text: str, reader: MatrixReader) -> Channels:

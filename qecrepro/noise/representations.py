@@ -26,7 +26,9 @@ _ERASED = 0.2
 # its misfit is below this fraction. A variant differs in few entries, so chance does more for it.
 _BETTER_FAMILY = 0.8
 _BETTER_VARIANT = 0.5
-_BETTER_TRANSPOSED = 0.2  # which only trades the noise of three entries for that of three others
+# A transposed PTM, or chi with another phase on Y, only moves the noise of three entries.
+_BETTER_REARRANGED = 0.2
+_CLOSE_CALL = 0.02  # between the misfits of two chi matrices; errors of 0.002 seldom give more
 _ROUGHLY = 4 * MAX_PTM_DISTANCE  # a misfit beyond which a reading is out of the question
 
 _ROWS = MATRICES.reshape(4, 4)
@@ -150,7 +152,12 @@ def refuse_other_representations(matrices: ComplexArray, name: str) -> None:
         if better:
             raise ValueError(_advice(given, better))
         if doubts := [other for other in others.values() if _may_fit_better(other, given)]:
-            warnings.warn(f"perhaps by chance, {_advice(given, doubts)}", stacklevel=3)
+            other = min(doubts, key=lambda reading: reading.misfit)
+            warnings.warn(
+                f"the matrix was read as {given}. Noise alone can explain why {other} fits a "
+                f"little better; only if it is one, use --representation {other.name}",
+                stacklevel=3,
+            )
 
 
 def is_rather_a_ptm(matrix: ComplexArray, name: str) -> bool:
@@ -181,8 +188,9 @@ def _fits_better(other: Reading, given: Reading) -> bool:
         return False
     if given.misfit > MAX_PTM_DISTANCE or _has_telling_symmetry(other, given):
         return True
-    if other.name == "ptm-transposed":
-        return other.misfit < _BETTER_TRANSPOSED * given.misfit
+    is_close_call = given.misfit - other.misfit < _CLOSE_CALL
+    if other.name == "ptm-transposed" or (is_close_call and other.family == given.family == "chi"):
+        return other.misfit < _BETTER_REARRANGED * given.misfit
     # What the user has named gets the benefit of the doubt too.
     is_guess = given.name == "ptm" and other.family != "ptm"
     return other.misfit < (_BETTER_FAMILY if is_guess else _BETTER_VARIANT) * given.misfit

@@ -236,3 +236,59 @@ def test_damage_gives_the_same_or_a_refusal(loaded, text, ptms):
         if read is not None or damage == text:
             channels = read if isinstance(read, list) else [read]
             assert_allclose([each.ptm for each in channels], ptms, atol=1e-12, err_msg=damage)
+
+
+@pytest.mark.parametrize(
+    "titles", [("Real part", "Imaginary part"), ("# Re(chi)", "# Im(chi)"), ("real:", "imag:")]
+)
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_real_and_an_imaginary_part_are_one_matrix(loaded, titles, step):
+    chi = MATRICES["chi"]
+    parts = [f"{titles[0]}\n{rows(chi.real)}", f"{titles[1]}\n{rows(chi.imag)}"]
+    assert_allclose(loaded("".join(parts[::step]), representation="chi").ptm, PTM, atol=1e-12)
+
+
+def test_an_imaginary_part_is_not_lost_in_silence(loaded):
+    chi = np.diag([0.97, 0.01, 0.01, 0.01])
+    with pytest.warns(UserWarning, match="only a real part"):
+        loaded(f"# Re(chi)\n{rows(chi)}")
+    with pytest.raises(ValueError, match="imaginary part stands apart"):
+        loaded(json.dumps({"chi": chi.tolist(), "chi_imag": np.zeros((4, 4)).tolist()}))
+
+
+@pytest.mark.parametrize("bar", ["", " ± 0.002", "+/-.01", "(12)"])
+@pytest.mark.parametrize(("between", "end"), [(",", "\n"), (" ", "\n"), (" & ", " \\\\\n")])
+def test_a_matrix_from_a_paper(loaded, bar, between, end):
+    text = "".join(between.join(f"{entry:.12f}{bar}" for entry in row) + end for row in PTM)
+    assert_allclose(loaded(text).ptm, PTM, atol=1e-10)
+
+
+def test_a_factor_in_latex_is_refused(loaded):
+    text = rows(MATRICES["chi"]).replace(",", " & ").replace("\n", " \\\\\n")
+    with pytest.raises(ValueError, match="factor"):
+        loaded(f"\\frac{{1}}{{2}} \\begin{{pmatrix}}\n{text}\\end{{pmatrix}}", representation="chi")
+
+
+@pytest.mark.parametrize(
+    ("corner", "labels", "name"),
+    [("in\\out", list("IXYZ"), "ptm-transposed"), ("Choi", ["00", "01", "10", "11"], "choi")],
+)
+def test_a_corner_and_labels(loaded, corner, labels, name):
+    lines = map(",".join, zip(labels, rows(MATRICES[name]).splitlines(), strict=True))
+    text = "\n".join([",".join([corner, *labels]), *lines])
+    assert_allclose(loaded(text).ptm, PTM, atol=1e-12)
+
+
+def test_noise_gives_a_doubt_about_the_basis_and_a_rotation_a_refusal():
+    chi = np.diag([0.994, 0.002, 0.002, 0.002])
+    chi[0, 2] = chi[2, 0] = 0.004
+    chi[0, 1] = chi[1, 0] = 0.001
+    with pytest.warns(UserWarning, match="Noise alone|projected") as caught:
+        channel = qr.Channel.from_matrix(chi, "chi")
+    assert "Noise alone can explain" in str(caught[0].message)
+    assert channel.infidelity == pytest.approx(0.004, rel=0.05)
+
+    chi[0, 2] = chi[2, 0] = 0.02
+    chi[0, 1] = chi[1, 0] = 0.006
+    with pytest.raises(ValueError, match="chi-minus-iy"):
+        qr.Channel.from_matrix(chi, "chi")

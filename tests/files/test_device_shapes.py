@@ -155,10 +155,41 @@ def test_what_is_not_understood_is_refused(saved, message):
         times_of(saved(REFUSALS[message]), 5)
 
 
-def test_a_short_row_is_reported(saved, caplog):
-    text = table("Qubit,T1 (us),T2 (us),Frequency", "{q},{t1},{t2},5").replace("33,5", "33")
+@pytest.mark.parametrize("delimiter", ",;\t")
+@pytest.mark.parametrize(("whole", "short", "line"), [("33,5", "33", 4), (",5\n", "\n", 2)])
+def test_a_short_row_is_reported(saved, caplog, delimiter, whole, short, line):
+    text = table("Qubit,T1 (us),T2 (us),Frequency", "{q},{t1},{t2},5").replace(whole, short)
+    assert_allclose(times_of(saved(text.replace(",", delimiter))), TIMES)
+    assert f"line {line} lacks cells" in caplog.text
+
+
+def test_a_workbook_has_no_short_rows(saved, caplog):
+    book = workbook([["T1 (us)", "T2 (us)", "Notes"], *TIMES])
+    assert_allclose(times_of(saved(book)), TIMES)
+    assert "lacks cells" not in caplog.text
+
+
+def test_a_word_among_numbered_qubits_is_reported(saved, caplog):
+    text = table("Qubit,T1 (us),T2 (us)\nTarget,50,50", "Q{q},{t1},{t2}")
     assert_allclose(times_of(saved(text)), TIMES)
-    assert "line 4 lacks cells" in caplog.text
+    assert "took ['Target'] for qubits too" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("unit", "in_us"), [(r"\milli\second", 1e3), (r"\nano\second", 1e-3), (r"\us", 1)]
+)
+def test_the_units_of_siunitx(saved, unit, in_us):
+    header = rf"Qubit & $T_1$ (\si{{{unit}}}) & $T_2$ (\unit{{{unit}}}) \\"
+    text = table(header, r"{q} & {t1} & {t2} \\", np.divide(TIMES, in_us))
+    assert_allclose(times_of(saved(text)), TIMES)
+
+
+@pytest.mark.parametrize(
+    "header", ["Qubit,1/T1 (1/ms),1/T2 (1/ms)", "Qubit,T1 (us),Tphi (us)", "Qubit,T1_ge,T2_ge"]
+)
+def test_unclear_headings_are_named(saved, header):
+    with pytest.raises(ValueError, match=r"line 1, .* T1 and T2 were not both found"):
+        times_of(saved(table(header, "{q},{t1},{t2}")))
 
 
 def test_a_channel_may_mention_t1(saved):

@@ -26,6 +26,7 @@ from ...noise.channel import Channel
 from ...noise.forms import Channels
 from ...noise.representations import PAULI_BASIS, REPRESENTATIONS, Phases
 from .. import literals
+from ..cells import without_markup
 from ..text import Notes
 from . import conventions
 from .conventions import Convention
@@ -36,6 +37,10 @@ _SIDES = dict.fromkeys([*REPRESENTATIONS, "ptms"], 4) | {"kraus": 2, "kraus_oper
 _LIST_KEYS = ("channels", "qubits")
 _NUMBER = re.compile(r"(?<![\w.])\d[\d.]*(?:[eE][-+]?\d+)?[ij]?")
 _DATE_OR_TIME = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}|\d\d?:\d\d[:.\d]*")
+# After an entry. Not with an exponent, which may be meant for both, nor with a decimal comma.
+_ERROR_BAR = re.compile(r"(?<=\d)( *(±|\+/-) *(\d*\.\d+|\d+(?!,\d))(?![\w.])|\(\d+\))")
+# How the rows and columns of a data frame, a Choi matrix or a superoperator are numbered.
+_INDICES = (["0", "1", "2", "3"], ["00", "01", "10", "11"])
 _SHAPE = "a PTM has shape 4 x 4 (and a calibration table has columns T1 and T2)"
 _HINT = "for a device, give a table with columns T1 and T2, or IBM's properties JSON"
 
@@ -98,8 +103,15 @@ class MatrixReader:
         matrices = matrices.reshape(-1, 4, 4)
         if np.abs(matrices).max(initial=0) > representations.HUGE:
             raise ValueError(f"entries must be near 1 or below, got {np.abs(matrices).max():g}")
+        parts = conventions.parts(self.words.splitlines())
+        if parts in (["re", "im"], ["im", "re"]) and len(matrices) == 2:
+            matrices = (matrices[parts.index("re")] + 1j * matrices[parts.index("im")])[None]
+            self.notes.say("joined the real and the imaginary part")
         name = self._name(stated, matrices)
         representation = REPRESENTATIONS[name]
+        if parts == ["re"] and representation.family != "ptm" and not matrices.imag.any():
+            message = "the file holds only a real part, and a rotation may be lost with the rest"
+            warnings.warn(message, stacklevel=2)
         if stated.order not in (LETTERS, None) or stated.phases != PAULI_BASIS:
             matrices = _without_phases(matrices, stated.phases, name)
             self.notes.say("took the basis that the file states")
@@ -178,6 +190,12 @@ class MatrixReader:
     def _from_object(self, content: dict[str, Any]) -> Channels:
         key = _channel_key(content)
         rest = {other: value for other, value in content.items() if other != key}
+        others = [other for other, value in rest.items() if isinstance(value, list)]
+        if not key.startswith("ptm") and "im" in conventions.parts(others):
+            raise ValueError(
+                f"an imaginary part stands apart from the key {quote(key)}; join them, as in "
+                f'"{key}": {{"real": ..., "imag": ...}}'
+            )
         if rest:
             self.notes.say(f"took the numbers of the key {quote(key)}, not of {quote(list(rest))}")
         words = f"{self.words}\n{conventions.words_in(rest)}"
@@ -226,12 +244,16 @@ class _Row(NamedTuple):
 
 def _table(text: str, columns: str | None, notes: Notes) -> ComplexArray:
     """The matrices, of shape (count, 4, 4), with rows and columns in the order I, X, Y, Z."""
-    lines, mark = literals.table(text, width=4)
+    if "&" in text and "\\\\" in text:  # LaTeX
+        if re.search(r"\\([dt]?frac|times|cdot)", text):
+            raise ValueError("write each entry as a plain number, with any factor multiplied in")
+        text = without_markup(text)
+    lines, mark = literals.table(_ERROR_BAR.sub("", text), width=4)
     rows: list[_Row] = []
     for line, cells in lines:
         words = " ".join(cells)
         letters = [conventions.letter(cell) or "?" for cell in cells[-4:]]
-        if cells[-4:] == list("0123"):  # a data frame's heading
+        if cells[-4:] in _INDICES:
             continue
         if sorted(letters) == list(LETTERS):
             columns = "".join(letters)
@@ -251,7 +273,9 @@ def _table(text: str, columns: str | None, notes: Notes) -> ComplexArray:
 
 def _row(cells: list[str], columns: str | None, mark: str | None) -> _Row:
     label = ""
-    if len(cells) == 5 and (cells[0] in list("01234") or conventions.letter(cells[0])):
+    if len(cells) == 5 and (
+        re.fullmatch("[0-4]|[01]{2}", cells[0]) or conventions.letter(cells[0])
+    ):
         label = conventions.letter(cells[0]) or cells[0]
         cells = cells[1:]
     if len(cells) != 4:
@@ -267,7 +291,7 @@ def _matrix(rows: list[_Row]) -> list[list[complex]]:
         raise ValueError("a heading changes the order of the columns in the middle of a matrix")
     if sorted(labels) == list(LETTERS):
         order = "".join(labels)
-    elif "".join(labels) in ("", "0123", "1234"):
+    elif labels in _INDICES or "".join(labels) in ("", "1234"):
         order = rows[0].columns
     else:
         raise ValueError(f"a PTM has shape 4 x 4, and these are not row labels: {labels}")

@@ -6,6 +6,7 @@
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +27,7 @@ _FAMILIES = {
 _TRANSPOSED = r"(?<!not )(?<!no )(?<!non )transposed?"
 _ARE = r"( are| is| for| as| index| label)?( the)?"
 _INPUT_ROWS = rf"rows?{_ARE} inputs?|col(umn)?s?{_ARE} outputs?|inputs? (in|along|on)( the)? rows"
+_INPUT_CORNER = re.compile(r"\bin(put)?s? ?\\ ?out(put)?s?\b")  # of a table with labels
 _OUTPUT_ROWS = rf"rows?{_ARE} outputs?|col(umn)?s?{_ARE} inputs?"
 _VARIANTS = {  # besides their names
     "ptm-transposed": rf"{_INPUT_ROWS}|{_TRANSPOSED}",
@@ -35,6 +37,13 @@ _VARIANTS = {  # besides their names
     "choi-output-first": r"output( \w+)? first|out(put)? ?(⊗| x |otimes|tensor) ?in(put)?|cirq",
     "superop-rows": r"row (stack\w*|major|vec\w*)|stack\w*( the| by)? rows|cirq",
 }
+
+# The title of one part of a complex matrix: "Real part", "# Im(chi)", or the key "chi_imag".
+_MATRIX = r"(chi|χ|choi|ptm|superop)"
+_PART = re.compile(
+    rf"({_MATRIX} (matrix )?)?(?P<part>re|real|im|imag|imaginary)( part)?(( of)?( the)? {_MATRIX})?"
+    r"( matrix)?"
+)
 
 _PHASES = {"": 1, "-": -1, "i": 1j, "-i": -1j}
 # One operator of a basis, such as X, -iY, 1j*Y, sigma_z or Z/sqrt(2).
@@ -81,6 +90,12 @@ def letter(label: str) -> str | None:
     return _letter(operator) if operator else None
 
 
+def parts(titles: Iterable[str]) -> list[str]:
+    """For each title that announces a real or an imaginary part, "re" or "im"."""
+    plain = (" ".join(re.findall(r"[^\W_]+", title.lower())) for title in titles)
+    return [found["part"][:2] for found in map(_PART.fullmatch, plain) if found]
+
+
 def words_in(content: Any, depth: int = 0) -> str:
     """The text in JSON that may state a convention: strings, and keys that are set to true."""
     if isinstance(content, str):
@@ -99,6 +114,7 @@ def words_in(content: Any, depth: int = 0) -> str:
 
 def _representation(text: str, family: str | None, assumed: str) -> str | None:
     text = text.lower().replace("to_chi", "tochi")  # QuTiP's function, unlike "converted to chi"
+    text = _INPUT_CORNER.sub("rows are inputs", text)
     words = re.sub(r"[\s_.,:;=()'\"$\\-]+", " ", text)
 
     def says(pattern: str) -> bool:

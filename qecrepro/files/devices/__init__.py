@@ -254,7 +254,9 @@ class Calibration:
             raise ValueError(f"{quote(cell)} has an uncertainty, and another unit than its column")
         seconds = own_unit or column_unit
         if not seconds:
-            raise ValueError(f"no unit is given; write the header as '{name} (us)'")
+            raise ValueError(
+                f"no unit is given in the cell or its heading; write the header as '{name} (us)'"
+            )
         if value <= 0:
             raise ValueError(f"it must be positive, got {quote(cell)}")
         return value * seconds

@@ -43,6 +43,8 @@ _TIME_HEADING = re.compile(
     rf"([(\[] ?(?P<bracketed>[^)\]]*?) ?[)\]]"
     rf"|(?P<short>{_SHORT_UNIT})|(?P<spelled>{_SPELLED_UNIT}))?"
 )
+MENTIONS_A_TIME = re.compile(r"(?<![a-z\d])t_?[12](?!\d)", re.IGNORECASE)
+_IN_A_TABLE = re.compile(r"(?=.*[,;|\t])[^#=:]*")  # several cells, unlike "# T1 = 50 us"
 _QUBIT_HEADING = re.compile(
     r"#? ?(physical[ _])?(qubits?|q)([ _]?(id|idx|index|number|no\.?|name|#))?"
 )
@@ -113,16 +115,31 @@ class _LabelColumn(NamedTuple):
     place: int
 
 
-def from_text(text: str, notes: Notes) -> Calibration | None:
+def from_text(text: str, notes: Notes, from_workbook: bool = False) -> Calibration | None:
     """The device in a table, or None if no line and no column names T1 and T2."""
     text = without_markup(text)
     if not re.search(r"(?i)t[ _]?1", text):
         return None
     for delimiter, rows in splittings(text):
-        table = _qubits_down(rows, delimiter, notes) or _qubits_across(rows, delimiter, notes)
+        table = _qubits_down(rows, delimiter, notes, from_workbook)
+        table = table or _qubits_across(rows, delimiter, notes)
         if table:
             return _calibration(table, _stated_units(text), delimiter)
     return None
+
+
+def unclear_headings(text: str) -> str | None:
+    """For text that gave no device: the reason, if it was plainly meant to be one."""
+    lines = enumerate(without_markup(text).splitlines()[:_SEARCHED], start=1)
+    mentions = [(number, line) for number, line in lines if MENTIONS_A_TIME.search(line)]
+    headings = [(number, line) for number, line in mentions if _IN_A_TABLE.fullmatch(line)]
+    if not headings:
+        return None
+    number, line = headings[0]
+    return (
+        f"line {number}, {quote(line)}, suggests a calibration table, but T1 and T2 were not both "
+        "found; give each a column of times, with headings such as 'Qubit,T1 (us),T2 (us)'"
+    )
 
 
 def from_frame(frame: Any, notes: Notes) -> Calibration:
@@ -155,6 +172,7 @@ def _calibration(table: _Table, stated_units: list[str], delimiter: str) -> Cali
         _skip_summaries(table, column)
         _skip_remarks(table, column, times)
         labels = _labels(table, column)
+        _report_odd_labels(labels, table.notes)
         heading = table.header[column]
         labelled = f"labelled by column {quote(heading) if heading else column + 1}"
 
@@ -175,7 +193,7 @@ def _calibration(table: _Table, stated_units: list[str], delimiter: str) -> Cali
 # The two layouts
 
 
-def _qubits_down(rows: Rows, delimiter: str, notes: Notes) -> _Table | None:
+def _qubits_down(rows: Rows, delimiter: str, notes: Notes, from_workbook: bool) -> _Table | None:
     """The table below the first line that names both times."""
     top = next((i for i, row in enumerate(rows[:_SEARCHED]) if _names_both_times(row[1])), None)
     if top is None:
@@ -185,9 +203,11 @@ def _qubits_down(rows: Rows, delimiter: str, notes: Notes) -> _Table | None:
     body = [row for row in _without_comments(rows[top + 1 :], notes) if row[1] != header]
     header = _aligned(header, body, delimiter)
     short = [line for line, cells in body if len(cells) < len(header) and _holds_data(cells)]
-    # A workbook's rows always end at their last value, and so do all rows of some programs.
-    if short and len(short) < len(body) / 2 and delimiter != "\t":
-        notes.leave_out([f"line {short[0]} lacks cells, which were taken to be its last ones"])
+    # Some programs end a row at its last value. Only in a workbook is each cell surely in place.
+    if short and not from_workbook:
+        others = f", as on {len(short) - 1} more of the lines" if short[1:] else ""
+        remark = f"line {short[0]} lacks cells, which were taken to be its last ones{others}"
+        notes.leave_out([f"{remark}; if they are not, T1 and T2 may be wrong"])
     return _Table(header, _padded(body, len(header), delimiter), notes)
 
 
@@ -304,9 +324,11 @@ def _padded(body: Rows, width: int, delimiter: str) -> Rows:
         # Where spaces separate the cells, a missing one shifts the rest.
         too_short = delimiter == " " and len(cells) < width
         if too_long or too_short:
+            advice = "give each column a heading, and write - for a missing value"
+            if delimiter == ",":
+                advice += "; with decimal commas, separate the cells by semicolons"
             raise ValueError(
-                f"line {line} has {len(cells)} cells and the header has {width}; "
-                "with decimal commas, separate the cells by semicolons"
+                f"line {line} has {len(cells)} cells and the header has {width}; {advice}"
             )
     return [(line, cells + [""] * (width - len(cells))) for line, cells in body]
 
@@ -476,6 +498,13 @@ def _refuse_a_history_without_labels(table: _Table) -> None:
             f"the rows are told apart by {quote(table.header[0] or table.column(0)[0])}, as in the "
             "history of one qubit; if each is a qubit of its own, add a column 'Qubit'"
         )
+
+
+def _report_odd_labels(labels: list[str], notes: Notes) -> None:
+    """Among numbered qubits, a row such as "Target" may be a qubit or may be none."""
+    odd = [label for label in labels if not re.search(r"\d", label)]
+    if 0 < len(odd) < len(labels) / 2:
+        notes.leave_out([f"took {quote(odd)} for qubits too; start a row with # if it is none"])
 
 
 def _labels(table: _Table, column: int) -> list[str]:

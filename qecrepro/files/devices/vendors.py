@@ -3,7 +3,6 @@
 Other vendors' layouts change too often to follow. They are recognized only to be refused.
 """
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,14 +10,13 @@ from ..._support.arrays import library, quote
 from ..._support.typed import naming
 from ..text import Notes
 from . import Calibration, Column, Qubit, says_faulty
-from .tables import from_frame
+from .tables import MENTIONS_A_TIME, from_frame
 
 _TABLE_TO_MAKE = (
     "of the vendors' calibrations only IBM's backend properties are read; make a table with "
     "columns T1 and T2 and a row for each qubit, such as the header 'Qubit,T1 (us),T2 (us)' "
     "and the row '0,112.4,86.1'"
 )
-_MENTIONS_A_TIME = re.compile(r"(?<![a-z\d])t_?[12](?!\d)", re.IGNORECASE)
 
 _Values = list[dict[str, Any]]  # of one qubit, each as {"name": "T1", "value": 90, "unit": "us"}
 
@@ -102,7 +100,7 @@ def _is_a_device(content: Any) -> bool:
     """Whether JSON speaks of T1 or T2, and not merely in a note beside a channel's matrices."""
     members = list(_members(content))
     mentions_a_time = any(
-        isinstance(text, str) and _MENTIONS_A_TIME.search(text) for text in members
+        isinstance(text, str) and MENTIONS_A_TIME.search(text) for text in members
     )
     return mentions_a_time and not any(map(_is_a_matrix, members))
 
