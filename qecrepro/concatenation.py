@@ -207,7 +207,7 @@ def refuse_too_many(wanted: Wanted, codes: list[StabilizerCode], rows: int) -> N
     if rows * bytes_a_row > MAX_RESULT_BYTES:
         raise ValueError(
             f"the result for {rows:,} noises would take {rows * bytes_a_row / 1e9:.3g} GB, and the "
-            f"limit is {MAX_RESULT_BYTES / 1e9:g} GB; give at most "
+            f"limit is half the memory, {MAX_RESULT_BYTES / 1e9:.3g} GB; give at most "
             f"{MAX_RESULT_BYTES // bytes_a_row:,} at a time"
         )
 

@@ -1,5 +1,15 @@
 """How large a problem may be, and why. What is too large is refused before any work."""
 
+import os
+
+
+def _memory_bytes() -> int:
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError):  # Windows does not tell, and raises a MemoryError in time
+        return 10**12
+
+
 # Physical qubits of one code. A code of n qubits has 2^(n-1) syndromes.
 
 # Up to here, each entry of the coding map is collected once as a polynomial. Past it the
@@ -17,13 +27,10 @@ MAX_QUBITS = 25
 
 # Integer coefficients of a code's polynomials, before equal ones are grouped: 80 MB of them.
 MAX_COEFFICIENTS = 10**7
-# Random unitaries in one array. They take 2.2 GB, and 5 GB while they are made.
-MAX_RANDOM_CHANNELS = 10**7
 # Bytes of the tables, or of the syndromes' matrices, of an array of noise. Joining doubles them.
-MAX_RESULT_BYTES = 10**9
-# Noises in the set of a robust decoder, times the code's syndromes. Their PTMs are all held at
-# once, in 1 GB, and a level's sum takes two copies more.
-MAX_POOLED_MATRICES = 2**23
+MAX_RESULT_BYTES = _memory_bytes() // 2
+# Random unitaries in one array. Each takes 500 bytes while it is made.
+MAX_RANDOM_CHANNELS = _memory_bytes() // 500
 
 # Levels of concatenation. An error that doubles at each would rise from 1e-15 to 1 within them.
 MAX_LEVELS = 50

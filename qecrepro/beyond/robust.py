@@ -1,12 +1,12 @@
 """One decoder for a whole set of channels."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 
-from .._support.arrays import Array, BoolArray, IntArray, quote, slices, unknown
+from .._support.arrays import Array, BoolArray, IntArray, group_equal, quote, slices, unknown
 from .._support.workers import spread
 from ..codes.built_in import Codes, as_codes
 from ..codes.stabilizer import StabilizerCode
@@ -16,14 +16,15 @@ from ..decoders.names import as_rule
 from ..decoders.rule import Rule, checked_choice
 from ..decoders.search import Search
 from ..decoders.table import Decoder
-from ..engine.matrices import SyndromeMatrices, mean_of_sets
+from ..engine.labels import PauliMatrices
+from ..engine.matrices import ProcessMatrices, SyndromeMatrices, mean_of_sets
 from ..engine.precision import Arithmetic, resolve, warn
-from ..limits import MAX_POOLED_MATRICES
+from ..engine.syndromes import syndrome_matrices
 from ..noise.batch import Batch, flatten, join
 from ..noise.forms import Noise
 
 _GREEDY_NAMES = ("optimized", "optimized-pauli")
-_CHUNKS_A_TASK = 8  # a set is quick beside the cost of handing it to a worker
+_CHUNKS_AT_ONCE = 8  # a set is quick beside the cost of handing it to a worker
 
 
 def robust_decoder(
@@ -64,13 +65,13 @@ def robust_decoder(
     if not len(batch):
         raise ValueError(f"the set of noises is empty: {quote(noises)}")
 
-    pooled = _Pooled(rule, members)
-    whole = Concatenation(codes, batch, pooled)
-    _refuse_large_set(whole.codes_up_to(levels), members)
+    whole = Concatenation(codes, batch, rule)
     refuse_too_many("table", whole.codes_up_to(levels), len(whole) // members)
-    sets_a_task = max(1, _CHUNKS_A_TASK * whole.chunk_size // members)
-    tasks = [whole[rows] for rows in slices(len(whole), members * sets_a_task)]
-    results = spread(partial(_tables, pooled, levels), tasks)
+    sets_a_task = max(1, _CHUNKS_AT_ONCE * whole.chunk_size // members)
+    tasks = [
+        replace(whole, noise=batch[rows]) for rows in slices(len(whole), members * sets_a_task)
+    ]
+    results = spread(partial(_tables, members, levels), tasks)
     *tables, unresolved = map(np.concatenate, zip(*results, strict=True))
     warn(unresolved, whole.codes, stacklevel=2)
     return Decoder(whole.codes_up_to(levels), [table.reshape(*shape, -1) for table in tables])
@@ -89,16 +90,6 @@ def level_by_level(role: str, decoder: object) -> Rule:
     return rule
 
 
-def _refuse_large_set(codes: Sequence[StabilizerCode], members: int) -> None:
-    for code in codes:
-        most = MAX_POOLED_MATRICES // code.group.size
-        if members > most:
-            raise ValueError(
-                f"a set for {code.name} may have {most:,} noises, since the matrices of all are "
-                f"held at once; got {members:,}"
-            )
-
-
 def _members(
     noises: Noise | Sequence[Noise], code: StabilizerCode
 ) -> tuple[Batch, tuple[int, ...]]:
@@ -114,34 +105,67 @@ def _members(
     return member_by_member[rows.T.ravel()], (*shape, len(noises))
 
 
-@dataclass(frozen=True)
-class _Pooled(Rule):
-    """Each `members` consecutive rows share the gates that `rule` chooses for their mean."""
-
-    rule: Rule
-    members: int
-
-    def choose(self, level: int, matrices: SyndromeMatrices) -> IntArray:
-        mean = matrices.mean(self.members)
-        gates = checked_choice(self.rule, level, mean)
-        sets, _ = mean.shape
-        for_each_set = np.broadcast_to(gates, (sets, gates.shape[-1]))
-        return for_each_set.repeat(self.members, axis=0)
-
-    def mean_level(self, level: Level) -> Level:
-        """The level with one row for each set, whose digits decide the gates."""
-        noise = Batch.uniform(mean_of_sets(level.noise.real_chi[:, 0], self.members))
-        channel = mean_of_sets(level.channel, self.members)
-        matrices = level.matrices.mean(self.members)
-        return Level(noise, matrices, level.gates[:: self.members], channel)
-
-
-def _tables(pooled: _Pooled, count: int, chunk: Concatenation) -> list[Array]:
+def _tables(members: int, count: int, chunk: Concatenation) -> list[Array]:
     """Each level's table for each set of a chunk, with as many digits as it takes."""
-    rows = np.arange(len(chunk)).reshape(-1, pooled.members)  # [set, member]
+    rows = np.arange(len(chunk)).reshape(-1, members)  # [set, member]
 
     def attempt(sets: IntArray, arithmetic: Arithmetic) -> tuple[list[Array], BoolArray]:
-        levels = chunk[rows[sets].ravel()].levels(count, arithmetic)
-        return audited("table", map(pooled.mean_level, levels), count, pooled.rule)
+        chosen = replace(chunk, noise=chunk.noise[rows[sets].ravel()])
+        levels = _mean_levels(chosen, members, count, arithmetic)
+        return audited("table", levels, count, chunk.decoder)
 
     return resolve(attempt, len(rows))
+
+
+def _mean_levels(
+    sets: Concatenation, members: int, count: int, arithmetic: Arithmetic
+) -> Iterator[Level]:
+    """Fig. 2 on the mean of each `members` consecutive rows. Each row keeps its own channel."""
+    rows = np.arange(len(sets)).reshape(-1, members)  # [set, member]
+    # The matrices of a large set would fill the memory, so it is taken some members at a time.
+    parts = [rows[:, some] for some in slices(members, _CHUNKS_AT_ONCE * sets.chunk_size)]
+    noise = sets.noise
+
+    @lru_cache(maxsize=1)  # each is needed twice, and a lone part is computed once
+    def matrices_of(part: int, level: int) -> SyndromeMatrices:
+        part_noise = noise[parts[part].ravel()]
+        return syndrome_matrices(sets.code(level), part_noise, arithmetic, sets.usable(level))
+
+    sizes = [part.shape[1] for part in parts]
+    for level in range(count):
+        mean = matrices_of(0, level).mean(sizes[0])
+        for part in range(1, len(parts)):
+            part_mean = matrices_of(part, level).mean(sizes[part])
+            mean = _weighted_mean(mean, sum(sizes[:part]), part_mean, sizes[part])
+
+        gates = checked_choice(sets.decoder, level, mean)
+        gates = np.broadcast_to(gates, (len(rows), gates.shape[-1]))
+
+        channels = []
+        for part, size in enumerate(sizes):
+            matrices = matrices_of(part, level)
+            table = gates if matrices.groups == mean.groups else mean.by_syndrome(gates)
+            channel = matrices.logical_channel(table.repeat(size, axis=0))
+            channels.append(channel.reshape(-1, size, 4, 4))
+        channel = np.concatenate(channels, axis=1).reshape(-1, 4, 4)
+
+        mean_noise = Batch.uniform(mean_of_sets(noise.real_chi[:, 0], members))
+        yield Level(mean_noise, mean, gates, mean_of_sets(channel, members))
+        noise = Batch.uniform(channel)
+
+
+def _weighted_mean(
+    a: SyndromeMatrices, a_count: int, b: SyndromeMatrices, b_count: int
+) -> SyndromeMatrices:
+    """The mean over two parts of a set, from the mean over each and its number of members."""
+
+    def mean(of_a: Array, of_b: Array) -> Array:
+        return (a_count * of_a + b_count * of_b) / (a_count + b_count)
+
+    if isinstance(a, PauliMatrices) and isinstance(b, PauliMatrices):
+        return replace(a, weights=mean(a.weights, b.weights))
+    # Syndromes stay in one group only if they share one in both parts.
+    first, group_of = group_equal(np.column_stack([a.group_of, b.group_of]))
+    ptms = mean(a.ptms[:, a.group_of[first]], b.ptms[:, b.group_of[first]])
+    error = mean(a.error, b.error)
+    return ProcessMatrices(a.code, ptms, group_of, error, usable=a.usable, arithmetic=a.arithmetic)
