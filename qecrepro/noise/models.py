@@ -103,8 +103,10 @@ def thermal(t1: ArrayLike, t2: ArrayLike, time: ArrayLike, excited: ArrayLike = 
     excited = real_array("excited", excited, 0, 1)
     if not (t1.all() and t2.all()):
         raise ValueError(f"t1 and t2 must be positive, got {quote(t1)} and {quote(t2)}")
-    if (t2 > 2 * t1 * (1 + _ROUNDED_TIME)).any():
-        message = f"t2 = {quote(t2)} is above 2 t1 = {quote(2 * t1)}, and was clamped to it"
+    too_long = t2 > 2 * t1 * (1 + _ROUNDED_TIME)
+    if too_long.any():
+        given, most = (np.broadcast_to(t, too_long.shape)[too_long][0] for t in (t2, 2 * t1))
+        message = f"t2 = {given:g} is above 2 t1 = {most:g}, and was clamped to it"
         warnings.warn(message, stacklevel=2)
     with np.errstate(over="ignore"):
         decay = time / t1

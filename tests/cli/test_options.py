@@ -86,3 +86,9 @@ def test_a_missing_folder_is_made_only_for_a_result(run, refused):
     refused(*arguments, "stean")
     assert run(*arguments, "steane")[0] == 0
     assert Path("new/table.csv").is_file()
+
+
+def test_a_fixed_t2_is_clamped_in_round_numbers(run):
+    noise = "thermal:t1=100us,t2=300us"
+    _, _, error = run("threshold", "--code", "steane", "--noise", noise, "--vary", "time")
+    assert "t2 = 0.0003 is above 2 t1 = 0.0002," in error
