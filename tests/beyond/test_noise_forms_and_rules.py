@@ -145,6 +145,7 @@ def test_a_rule_chooses_on_the_mean_matrices():
     assert tables.tolist() == [[0, 1] * 8] * 3
 
 
+@pytest.mark.filterwarnings("ignore:Table chose gates at level 2")  # repetition-3 lacks gate 5
 @pytest.mark.parametrize("noise", [qr.pauli_channel(0.1, 0.01, 0.02), DAMPING, "pauli:px=1e-9"])
 @pytest.mark.parametrize("gates", [[0], [0, 1, 0, 3], [0, 0, 5, 0], [2]], ids=str)
 def test_a_rule_that_keeps_none_of_the_shortcuts(noise, gates):
