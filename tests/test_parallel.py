@@ -193,8 +193,17 @@ def test_the_scheduler_dies_between_sweeps(small):
                 spread(abs, [1, 2])
 
 
+@pytest.fixture
+def impatient(tmp_path_factory, monkeypatch):
+    """New processes, such as the notebooks' kernels, wait 3 s for a worker."""
+    folder = tmp_path_factory.mktemp("startup")
+    script = "from qecrepro._support import cluster; cluster.PATIENCE_SECONDS = 3"
+    (folder / "sitecustomize.py").write_text(script)
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+
+
 @pytest.mark.parametrize("victim", ["scheduler", "worker"])
-def test_reproduce_ends_with_one_error_and_no_file(small, victim, tmp_path):
+def test_reproduce_ends_with_one_error_and_no_file(small, impatient, victim, tmp_path):
     small.once_at_work(getattr(small, victim).kill)
     arguments = ["reproduce", "fig4", "fig5", "--out", tmp_path, "--scheduler", small.address]
     command = [sys.executable, "-m", "qecrepro", *arguments]

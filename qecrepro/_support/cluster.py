@@ -90,7 +90,10 @@ def results(client: Any, calls: Sequence[Callable[[], Result]]) -> Iterator[Resu
 
 
 def _result(client: Any, future: Any) -> Any:
-    """Fetch a result in the client's own thread, and watch the cluster from this one."""
+    """Fetch a result in the client's own thread, and watch the cluster from this one.
+
+    `future.result()` would block this thread, which then could not notice that the cluster is gone.
+    """
     import asyncio
 
     async def fetch() -> Any:

@@ -65,13 +65,14 @@ def spread(
 ) -> Iterable[Result]:
     """`function` of each task, in order. Unless told otherwise, only heavy work uses every core."""
     if in_worker.get() or (len(tasks) < 2 and not heavy):
-        return map(function, tasks)
+        return map(function, tasks)  # a lone heavy task still goes to a cluster, if there is one
     import joblib
 
-    if joblib.parallel.get_active_backend()[1] is None:
+    _, jobs = joblib.parallel.get_active_backend()
+    if jobs is None:  # outside any `with workers(...)`
         _obey_environment()
     backend, jobs = joblib.parallel.get_active_backend()
-    if hasattr(backend, "client"):
+    if hasattr(backend, "client"):  # Dask, where joblib only keeps the client for us
         calls = [partial(_run, function, task) for task in tasks]
         return list(progress(cluster.results(backend.client, calls), "parts", len(tasks)))
     if len(tasks) < 2 or jobs == 1 or (jobs is None and not heavy):
