@@ -71,3 +71,10 @@ MAX_WORKBOOK_CELLS = 2_000_000
 MAX_CODE_LINES = 5000
 # Characters on one line of a code file: all of that as floats with 18 digits.
 MAX_CODE_LINE_LENGTH = 50_000
+
+
+# A memory with faulty readout multiplies by a matrix of side 2^(n+1) for each state of its
+# decoder, so each further qubit costs four times as much.
+MAX_MEMORY_QUBITS = 9
+# Its rounds. The optimized decoder takes about a second for each on 9 qubits.
+MAX_ROUNDS = 10_000

@@ -1,0 +1,210 @@
+"""A qubit kept through repeated rounds of error correction, with faulty readout.
+
+A round is: the noise acts on each qubit; every generator is measured; each bit is read wrongly
+with its own probability; the decoder may apply a Pauli. Gates and the measurement circuit stay
+perfect. `block.py` has these steps, and `decoders.py` the decoders. Nothing is sampled.
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._support.arrays import FloatArray, quote, real_array, slices, unknown, whole_number
+from ..._support.progress import progress
+from ..._support.workers import spread
+from ...codes.built_in import as_codes
+from ...codes.stabilizer import StabilizerCode
+from ...concatenation import find_decoder
+from ...decoders.names import AnyDecoder
+from ...engine.precision import PTM_ERROR, RELATIVE_ERROR, TIE
+from ...limits import MAX_MEMORY_QUBITS, MAX_ROUNDS
+from ...noise import chi
+from ...noise.batch import Batch, flatten
+from ...noise.channel import Channel
+from ...noise.forms import Noise
+from ...tables import html
+from .block import Block, block_for
+from .decoders import MACHINES, Machine, Trusting
+
+ASSUMPTION = "Gates and the measurement circuit are perfect; only idling and readout err."
+_SHOWN = 20  # rounds, in a notebook
+_IDENTITY = np.diag([1.0, 0, 0, 0])  # as a chi matrix
+MakeMachine = Callable[[Block], Machine]
+
+
+@dataclass(frozen=True, eq=False)
+class Memory:
+    """How well a qubit is kept, if gates and the measurement circuit are perfect.
+
+    Attributes:
+        channels: The logical channel after 1, 2, ... rounds. The last round of each is read
+            without fault.
+        error_per_round: The infidelity that the last round adds, that of G_R G_{R-1}^-1. It is nan
+            if nothing of the qubit was left before that round.
+    """
+
+    channels: list[Channel]
+    error_per_round: Any
+
+    def __repr__(self) -> str:
+        last = self.channels[-1]
+        result = f"array of shape {last.shape}" if last.shape else f"infidelity {last.infidelity:.4g}"
+        return f"<Memory of {len(self.channels)} rounds with perfect gates, {result}>"
+
+    def _repr_html_(self) -> str | None:
+        if self.channels[0].shape:
+            return None
+        count = len(self.channels)
+        shown = np.unique(np.linspace(1, count, _SHOWN).round().astype(int))
+        rows = [{"rounds": r, "infidelity": f"{self.channels[r - 1].infidelity:.3e}"} for r in shown]
+        return html(rows, f"The last round adds {self.error_per_round:.3e}. {ASSUMPTION}")
+
+
+def memory(
+    code: StabilizerCode | str,
+    noise: Noise,
+    decoder: AnyDecoder = "optimized",
+    rounds: int = 10,
+    *,
+    readout: ArrayLike = 0,
+) -> Memory:
+    """Keep a logical qubit through rounds of noise, faulty readout and recovery, exactly.
+
+    Gates and the measurement circuit are perfect.
+
+    Args:
+        code: One code of up to 9 qubits, or its name.
+        noise: The noise of one round: a channel, an array of channels, a list of one a qubit,
+            correlated noise, or text such as "damping:p=0.01".
+        decoder: "trusting" answers each reading with the symmetric recovery. "repeat" answers only
+            a reading that equals the one before. "optimized" is built for the noise and the
+            readout, and closes with the best transversal gate. A `Rule` or a `Decoder` trusts each
+            reading too, and answers with its own table, which must hold Paulis only.
+        rounds: How many rounds, up to 10,000.
+        readout: The probability that a bit of the syndrome is read wrongly, or a list with one for
+            each generator, the first generator first.
+
+    Returns:
+        A `Memory`, whose results have the shape of `noise`.
+
+    Examples:
+        >>> import qecrepro as qr
+        >>> kept = qr.memory("five-qubit", qr.depolarizing(1e-3), "repeat", rounds=10, readout=0.01)
+        >>> f"{kept.channels[-1].infidelity:.3e}"
+        '2.296e-04'
+    """
+    code, rounds, rates = checked(code, rounds, readout)
+    batch, shape, machines = _machines(code, noise, decoder)
+    tasks = list(zip((batch[row] for row in slices(len(batch), 1)), machines, strict=True))
+    results = list(spread(partial(_run, code, rates, rounds), tasks, heavy=len(tasks) > 4))
+
+    real_chi = np.reshape([channels for channels, _ in results], (*shape, rounds, 4, 4))
+    rounding = np.reshape([error for _, error in results], shape)
+    added, gain = _added_by_last_round(real_chi)
+    _warn_if_unresolved(code, chi.infidelity(real_chi), added, rounding, gain)
+    channels = [Channel(real_chi=each) for each in np.moveaxis(real_chi, -3, 0)]
+    return Memory(channels, added if shape else float(added))
+
+
+def _run(
+    code: StabilizerCode, readout: FloatArray, rounds: int, task: tuple[Batch, MakeMachine]
+) -> tuple[list[FloatArray], float]:
+    """For one noise: the logical channel after each round, and the rounding that each adds."""
+    noise, make_machine = task
+    block = block_for(code, noise, readout)
+    machine = make_machine(block)
+    histories = block.fresh()
+    channels = []
+    for done in progress(range(1, rounds + 1), "rounds"):
+        histories = block.idle(histories)
+        # If this were the last round, it would be read without fault.
+        maps, matrices = block.recovered(histories)
+        channels.append(block.logical_channel(maps, machine.closing_gates(matrices)))
+        if done < rounds:
+            histories = machine.respond(histories)
+    return channels, block.error
+
+
+def checked(code: Any, rounds: object, readout: ArrayLike) -> tuple[StabilizerCode, int, FloatArray]:
+    """The code, the rounds and a readout error for each generator; or a refusal, before any work."""
+    own, *outer = as_codes(code)
+    if outer:
+        raise ValueError(f"a memory is one level of one code, got a list of {1 + len(outer)}")
+    if own.n > MAX_MEMORY_QUBITS:
+        raise ValueError(
+            f"a memory takes codes of up to {MAX_MEMORY_QUBITS} qubits, and {own.name} has {own.n}"
+        )
+    rounds = whole_number("rounds", rounds, 1, MAX_ROUNDS)
+    rates = real_array("readout", readout, 0, 1)
+    if rates.shape not in ((), (own.n - 1,)):
+        raise ValueError(
+            f"readout must be one probability, or one for each of the {own.n - 1} generators of "
+            f"{own.name}; got {quote(readout)}"
+        )
+    return own, rounds, np.broadcast_to(rates, own.n - 1)
+
+
+def _machines(
+    code: StabilizerCode, noise: Noise, decoder: AnyDecoder
+) -> tuple[Batch, tuple[int, ...], list[MakeMachine]]:
+    """The rows of the noise, their shape, and how to make each row's machine."""
+    if isinstance(decoder, str):
+        if decoder not in MACHINES:
+            raise unknown("decoder for a memory", decoder, MACHINES)
+        batch, shape = flatten(noise, code)
+        return batch, shape, [MACHINES[decoder]] * len(batch)
+    found = find_decoder(code, noise, decoder, levels=1)
+    batch, shape = flatten(noise, code, found.shape)
+    tables = found.gate_indices[0].reshape(-1, code.group.size).astype(np.intp)
+    if (tables >= 4).any():
+        raise ValueError(
+            "between rounds a decoder may apply Paulis only, and this one has other gates; "
+            "find it with 'optimized-pauli'"
+        )
+    return batch, shape, [partial(Trusting, table=table) for table in tables]
+
+
+def _added_by_last_round(real_chi: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The infidelity of G_R G_{R-1}^-1, and the factor by which the inverse enlarges an error.
+
+    It is -Tr((G_R - G_{R-1}) G_{R-1}^-1) / 6. Taking the difference in chi keeps a small one's digits.
+    """
+    last = real_chi[..., -1, :, :]
+    before = real_chi[..., -2, :, :] if real_chi.shape[-3] > 1 else _IDENTITY + 0 * last
+    change = last - before
+    change[..., 0, 0] = -1.5 * chi.infidelity(change)  # the probabilities sum to 1
+    earlier = chi.to_ptm(before)
+    shortest = np.linalg.svd(earlier, compute_uv=False)[..., -1]
+    added = -np.einsum("...ij,...ji->...", chi.to_ptm(change), np.linalg.pinv(earlier)) / 6
+    is_lost = shortest < TIE
+    return np.where(is_lost, np.nan, added + 0.0), 1 / np.maximum(shortest, TIE)
+
+
+def _warn_if_unresolved(
+    code: StabilizerCode,
+    infidelities: FloatArray,
+    added: FloatArray,
+    rounding: FloatArray,
+    gain: FloatArray,
+) -> None:
+    """The one rule: six digits or a warning. Each round is a channel, so errors only add up."""
+    errors = rounding[..., None] * np.arange(1, infidelities.shape[-1] + 1)
+    # The last two channels share the rounding of the earlier rounds, which cancels between them.
+    added_error = gain * (2 * rounding + PTM_ERROR * infidelities[..., -1])
+    if (errors > RELATIVE_ERROR * infidelities).any():
+        what, error = "the infidelity", errors.max()
+    elif not (added_error <= RELATIVE_ERROR * np.abs(added)).all():
+        what, error = "the error per round", added_error.max()
+    else:
+        return
+    warnings.warn(
+        f"{code.name}: {what} is not resolved to six digits, and may be off by up to {error:.0e}. "
+        "Over several rounds only Pauli noise keeps its relative precision, and no noise does once "
+        "the qubit is nearly lost",
+        stacklevel=3,
+    )

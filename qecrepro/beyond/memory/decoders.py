@@ -1,0 +1,174 @@
+"""Decoders that see one faulty reading a round, as machines with a finite number of states.
+
+A *case* is a state together with a reading. For each case a machine names a recovery and its next
+state. To keep the cases few, a machine may ignore its state for some: those are *pooled* into one
+case for each reading. That changes what the machine does, and never makes the sum inexact.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._support.arrays import Array, BoolArray, FloatArray, IntArray, slices
+from ...codes.recoveries import recovery_classes
+from ...decoders.greedy import Greedy
+from ...engine.matrices import SyndromeMatrices
+from .block import Block, Cases
+
+_CASES_A_PART = 512  # whose hypotheses stay in the processor's cache
+
+
+class Machine(ABC):
+    """How a decoder answers the readings of a block."""
+
+    def __init__(self, block: Block) -> None:
+        self.block = block
+
+    @abstractmethod
+    def remembered(self, histories: FloatArray) -> BoolArray:
+        """For each state and reading: whether the answer depends on the state."""
+
+    @abstractmethod
+    def decide(self, cases: Cases) -> tuple[IntArray, IntArray]:
+        """For each case: the label of its recovery, and the next state."""
+
+    def closing_gates(self, matrices: SyndromeMatrices) -> IntArray:
+        """After the last, faultless reading: the gate that follows the symmetric recovery."""
+        return np.zeros(1, np.intp)
+
+    def respond(self, histories: FloatArray) -> FloatArray:
+        """The histories after a faulty reading and the answer to it."""
+        cases = self.block.cases(histories, self.remembered(histories))
+        return self.block.answer(cases, *self.decide(cases))
+
+    def symmetric(self, readings: IntArray) -> IntArray:
+        """The label of each reading's symmetric recovery."""
+        return 4 * readings + recovery_classes(self.block.code)[readings]
+
+
+class Trusting(Machine):
+    """One state. It believes each reading, and looks it up in a table of logical Paulis."""
+
+    def __init__(self, block: Block, table: IntArray | None = None) -> None:
+        super().__init__(block)
+        self.table = np.zeros_like(block.syndromes) if table is None else table
+
+    def remembered(self, histories: FloatArray) -> BoolArray:
+        return np.zeros(histories.shape[:2], dtype=bool)
+
+    def decide(self, cases: Cases) -> tuple[IntArray, IntArray]:
+        recoveries = self.symmetric(cases.readings) ^ self.table[cases.readings]
+        return recoveries, np.zeros_like(recoveries)
+
+    def closing_gates(self, matrices: SyndromeMatrices) -> IntArray:
+        return self.table
+
+
+class Repeat(Machine):
+    """Its state is the reading before. It answers a reading that repeats, and returns to 0."""
+
+    def remembered(self, histories: FloatArray) -> BoolArray:
+        return np.eye(*histories.shape[:2], dtype=bool)
+
+    def decide(self, cases: Cases) -> tuple[IntArray, IntArray]:
+        repeats = ~cases.is_pooled
+        recoveries = np.where(repeats, self.symmetric(cases.readings), 0)
+        return recoveries, np.where(repeats, 0, cases.readings)
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """How much the optimized decoder remembers. More is slower, and a little better."""
+
+    rivals: int  # hypotheses beside the likeliest
+    step: float = 2  # to which their log-odds are rounded
+    states: int = 2000
+    cases: int = 30_000
+
+
+class Optimized(Machine):
+    """It undoes the likeliest error, and remembers the next likeliest and their odds.
+
+    A *hypothesis* is the label of the error that the block has. Say that after some reading the
+    labels 0, 9 and 12 have the probabilities 0.9, 0.09 and 0.001. The machine applies nothing, and
+    goes to the state "9 at log-odds 2, 12 at log-odds 6", with all other cases that look the same.
+    """
+
+    def __init__(self, block: Block, capacity: Capacity | None = None) -> None:
+        super().__init__(block)
+        # The more syndromes, the more states each rival takes.
+        self.capacity = capacity or Capacity(rivals=3 if block.code.n < 7 else 2)
+
+    def remembered(self, histories: FloatArray) -> BoolArray:
+        """The likeliest cases."""
+        by_syndrome = self.block.probabilities(histories) @ np.ones(4)
+        return _largest(by_syndrome @ self.block.chance.T, self.capacity.cases)
+
+    def decide(self, cases: Cases) -> tuple[IntArray, IntArray]:
+        labels, logs = self._likeliest(cases)
+        return labels[0], self._states(labels, logs)
+
+    def closing_gates(self, matrices: SyndromeMatrices) -> IntArray:
+        return Greedy().choose(0, matrices)
+
+    def _likeliest(self, cases: Cases) -> tuple[IntArray, FloatArray]:
+        """Each case's likeliest labels in order, and the logarithms of their probabilities."""
+        # Single precision is quicker, and hides the rounding that would break exact ties.
+        with np.errstate(divide="ignore"):
+            before = np.log(self.block.probabilities(cases.histories)).astype(np.float32)
+            of_reading = np.log(self.block.chance).astype(np.float32)
+        before = before.reshape(len(before), -1)
+        of_reading = of_reading.repeat(4, axis=1)
+
+        shape = 1 + self.capacity.rivals, len(cases.readings)
+        labels, logs = np.empty(shape, np.intp), np.empty(shape)
+        for part in slices(len(cases.readings), _CASES_A_PART):
+            joint = before[cases.sources[part]] + of_reading[cases.readings[part]]
+            each = np.arange(len(joint))
+            for place in range(len(labels)):
+                best = joint.argmax(axis=1)
+                labels[place, part] = best
+                logs[place, part] = joint[each, best]
+                joint[each, best] = -np.inf
+        return labels, logs
+
+    def _states(self, labels: IntArray, logs: FloatArray) -> IntArray:
+        """Each case's next state: as many of its rivals as are worth a state of their own.
+
+        A candidate state lists the first rival, or the first two, and so on. It is worth the
+        probability that its last rival is the truth. The most valuable candidates are kept.
+        """
+        candidates, worths = [], []
+        candidate = np.zeros(labels.shape[1], np.intp)
+        for label, log in zip(labels[1:], logs[1:], strict=True):
+            is_possible = log > -np.inf
+            log_odds = np.subtract(logs[0], log, out=np.zeros_like(log), where=is_possible)
+            odds = np.rint(log_odds / self.capacity.step).astype(np.intp)
+            after_recovery = (label ^ labels[0]) * is_possible
+            candidate = _numbered(candidate, after_recovery, odds)
+            candidates.append(candidate + sum(map(len, worths)))
+            worths.append(np.bincount(candidate, np.exp(log)))
+
+        is_kept = _largest(np.concatenate(worths), self.capacity.states)
+        state = np.full(labels.shape[1], -1)  # which remembers nothing
+        for candidate in candidates:
+            state = np.where(is_kept[candidate], candidate, state)
+        return _numbered(state + 1)
+
+
+def _largest(values: FloatArray, count: int) -> BoolArray:
+    """At most `count` of the largest positive values. Those that tie go together, or not at all."""
+    if values.size <= count:
+        return values > 0
+    cutoff = np.partition(values.ravel(), -count - 1)[-count - 1]
+    return values > cutoff * (1 + 1e-6)
+
+
+def _numbered(*columns: Array) -> IntArray:
+    """For columns of whole numbers: 0, 1, 2, ... for their distinct rows."""
+    sizes = [column.max() + 1 for column in columns]
+    return np.unique(np.ravel_multi_index(columns, sizes), return_inverse=True)[1]
+
+
+MACHINES = {"trusting": Trusting, "repeat": Repeat, "optimized": Optimized}
