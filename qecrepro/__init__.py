@@ -30,6 +30,7 @@ from .thresholds import Threshold, threshold
 
 if TYPE_CHECKING:
     from .beyond.designs import Design, Designs, find_designs
+    from .beyond.memory import Memory, memory
     from .beyond.robust import robust_decoder
     from .beyond.soft.decoding import Estimate, soft_decoding
     from .beyond.soft.threshold import SoftThreshold, soft_threshold
@@ -41,8 +42,10 @@ _BEYOND = {
     "Design": "designs",
     "Designs": "designs",
     "Estimate": "soft.decoding",
+    "Memory": "memory",
     "SoftThreshold": "soft.threshold",
     "find_designs": "designs",
+    "memory": "memory",
     "robust_decoder": "robust",
     "soft_decoding": "soft.decoding",
     "soft_threshold": "soft.threshold",
@@ -66,6 +69,7 @@ __all__ = [
     "Design",
     "Designs",
     "Estimate",
+    "Memory",
     "Rule",
     "SoftThreshold",
     "StabilizerCode",
@@ -83,6 +87,7 @@ __all__ = [
     "load_decoder",
     "load_noise",
     "logical_channels",
+    "memory",
     "mixture",
     "pauli_channel",
     "random_unitary",

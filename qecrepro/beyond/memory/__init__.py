@@ -53,7 +53,9 @@ class Memory:
 
     def __repr__(self) -> str:
         last = self.channels[-1]
-        result = f"array of shape {last.shape}" if last.shape else f"infidelity {last.infidelity:.4g}"
+        result = (
+            f"array of shape {last.shape}" if last.shape else f"infidelity {last.infidelity:.4g}"
+        )
         return f"<Memory of {len(self.channels)} rounds with perfect gates, {result}>"
 
     def _repr_html_(self) -> str | None:
@@ -61,7 +63,9 @@ class Memory:
             return None
         count = len(self.channels)
         shown = np.unique(np.linspace(1, count, _SHOWN).round().astype(int))
-        rows = [{"rounds": r, "infidelity": f"{self.channels[r - 1].infidelity:.3e}"} for r in shown]
+        rows = [
+            {"rounds": r, "infidelity": f"{self.channels[r - 1].infidelity:.3e}"} for r in shown
+        ]
         return html(rows, f"The last round adds {self.error_per_round:.3e}. {ASSUMPTION}")
 
 
@@ -130,8 +134,10 @@ def _run(
     return channels, block.error
 
 
-def checked(code: Any, rounds: object, readout: ArrayLike) -> tuple[StabilizerCode, int, FloatArray]:
-    """The code, the rounds and a readout error for each generator; or a refusal, before any work."""
+def checked(
+    code: Any, rounds: object, readout: ArrayLike
+) -> tuple[StabilizerCode, int, FloatArray]:
+    """The code, the rounds and a readout error for each generator; or a refusal before any work."""
     own, *outer = as_codes(code)
     if outer:
         raise ValueError(f"a memory is one level of one code, got a list of {1 + len(outer)}")
@@ -172,7 +178,7 @@ def _machines(
 def _added_by_last_round(real_chi: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The infidelity of G_R G_{R-1}^-1, and the factor by which the inverse enlarges an error.
 
-    It is -Tr((G_R - G_{R-1}) G_{R-1}^-1) / 6. Taking the difference in chi keeps a small one's digits.
+    It is -Tr((G_R - G_{R-1}) G_{R-1}^-1) / 6. A small difference keeps its digits in chi.
     """
     last = real_chi[..., -1, :, :]
     before = real_chi[..., -2, :, :] if real_chi.shape[-3] > 1 else _IDENTITY + 0 * last

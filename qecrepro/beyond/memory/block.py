@@ -26,10 +26,10 @@ from ...codes.gates import transversal_gates
 from ...codes.paulis import ETA
 from ...codes.recoveries import recovery_classes, symmetric_recoveries
 from ...codes.stabilizer import StabilizerCode
+from ...engine.labels import PauliMatrices
 from ...engine.matrices import ProcessMatrices, SyndromeMatrices
 from ...engine.precision import FLOAT64, PTM_ERROR
 from ...engine.syndromes import pauli_matrices, process_matrices
-from ...engine.labels import PauliMatrices
 from ...noise import chi
 from ...noise.batch import Batch
 
@@ -88,7 +88,7 @@ class Block(ABC):
         return np.ascontiguousarray(np.moveaxis(moved, 1, -1))
 
     def cases(self, histories: FloatArray, remembered: BoolArray) -> Cases:
-        """A case for each state and reading that is `remembered`, and one a reading for the rest."""
+        """A case for each state and reading that is `remembered`, and a pooled one a reading."""
         states, readings = np.nonzero(remembered)
         pooled = np.tensordot((~remembered).T.astype(float), histories, axes=1)
         sources = np.append(states, len(histories) + self.syndromes)
@@ -140,7 +140,9 @@ class Block(ABC):
         """Eq. (34), with a gate for each state and syndrome. The result is a real chi matrix."""
         gates = np.broadcast_to(gates, maps.shape[:2]).ravel()
         count = len(transversal_gates(self.code).names)
-        takes = csr_array((np.ones(len(gates)), gates, np.arange(len(gates) + 1)), (len(gates), count))
+        takes = csr_array(
+            (np.ones(len(gates)), gates, np.arange(len(gates) + 1)), (len(gates), count)
+        )
         by_gate = takes.T @ maps.reshape(len(gates), -1)
         return self._total(by_gate.reshape(count, *self.start.shape))
 
@@ -156,7 +158,9 @@ class PauliBlock(Block):
         after_recovery = pauli_matrices(code, noise).weights[0]
         by_label = self.after_pauli(after_recovery[..., None], recovery_classes(code)).ravel()
         labels = np.arange(4 * size)
-        super().__init__(code, by_label[labels[:, None] ^ labels].reshape(size, 4, size, 4), readout)
+        super().__init__(
+            code, by_label[labels[:, None] ^ labels].reshape(size, 4, size, 4), readout
+        )
 
     def after_pauli(self, maps: FloatArray, classes: IntArray | int) -> FloatArray:
         syndromes = np.arange(maps.shape[-3])[:, None]
