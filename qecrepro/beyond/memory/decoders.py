@@ -88,7 +88,7 @@ class Capacity:
 
 
 class Optimized(Machine):
-    """It undoes the likeliest error, and remembers the next likeliest and their odds.
+    """It undoes the likeliest error if that is clear, and remembers the next likeliest.
 
     A *hypothesis* is the label of the error that the block has. Say that after some reading the
     labels 0, 9 and 12 have the probabilities 0.9, 0.09 and 0.001. The machine applies nothing, and
@@ -99,6 +99,7 @@ class Optimized(Machine):
         super().__init__(block)
         # The more syndromes, the more states each rival takes.
         self.capacity = capacity or Capacity(rivals=3 if block.code.n < 7 else 2)
+        self.lead = _lead(block)
 
     def remembered(self, histories: FloatArray) -> BoolArray:
         """The likeliest cases."""
@@ -107,7 +108,9 @@ class Optimized(Machine):
 
     def decide(self, cases: Cases) -> tuple[IntArray, IntArray]:
         labels, logs = self._likeliest(cases)
-        return labels[0], self._states(labels, logs)
+        is_sure = logs[0] >= logs[1] + self.lead
+        recoveries = labels[0] * is_sure
+        return recoveries, self._states(labels ^ recoveries, logs)
 
     def closing_gates(self, matrices: SyndromeMatrices) -> IntArray:
         return Greedy().choose(0, matrices)
@@ -136,17 +139,17 @@ class Optimized(Machine):
     def _states(self, labels: IntArray, logs: FloatArray) -> IntArray:
         """Each case's next state: as many of its rivals as are worth a state of their own.
 
-        A candidate state lists the first rival, or the first two, and so on. It is worth the
-        probability that its last rival is the truth. The most valuable candidates are kept.
+        The labels are those after the recovery. A candidate state lists the likeliest and its first
+        rival with their odds, or its first two rivals, and so on. It is worth the probability that
+        its last rival is the truth. The most valuable candidates are kept.
         """
         candidates, worths = [], []
-        candidate = np.zeros(labels.shape[1], np.intp)
+        candidate = labels[0]
         for label, log in zip(labels[1:], logs[1:], strict=True):
             is_possible = log > -np.inf
             log_odds = np.subtract(logs[0], log, out=np.zeros_like(log), where=is_possible)
             odds = np.rint(log_odds / self.capacity.step).astype(np.intp)
-            after_recovery = (label ^ labels[0]) * is_possible
-            candidate = _numbered(candidate, after_recovery, odds)
+            candidate = _numbered(candidate, label * is_possible, odds)
             candidates.append(candidate + sum(map(len, worths)))
             worths.append(np.bincount(candidate, np.exp(log)))
 
@@ -155,6 +158,19 @@ class Optimized(Machine):
         for candidate in candidates:
             state = np.where(is_kept[candidate], candidate, state)
         return _numbered(state + 1)
+
+
+def _lead(block: Block) -> float:
+    """The log-odds by which the likeliest error must lead its rival before it is undone.
+
+    A wrong recovery that is then forgotten leaves two errors where there was one. So the more often
+    a reading is a false alarm, the longer the machine waits. The offset of 1 was found by trial.
+    """
+    true_alarms = block.probabilities(block.idle(block.fresh()))[0, 1:].sum()
+    false_alarms = 1 - block.chance.max()
+    if not true_alarms or not false_alarms:
+        return 0
+    return max(0, np.log(false_alarms / true_alarms) - 1)
 
 
 def _largest(values: FloatArray, count: int) -> BoolArray:
