@@ -33,6 +33,8 @@ _LINES = {
     "optimized-all-ties": (0, (8, 2)),
     "lookahead": (0, (6, 1.5, 1, 1.5, 1, 1.5)),
     "soft": (0, (9, 1.5, 3, 1.5)),
+    "trusting": (0, (1, 1.2)),
+    "repeat": (0, (4, 2)),
     "twirled": (0, (1, 1.2)),
     "model": (0, (1, 2.5)),
 }
@@ -78,6 +80,8 @@ AXIS_LABELS = {
     "infidelity": "infidelity $r$",
     "mean_infidelity": "mean infidelity $r$",
     "qubits": "physical qubits",
+    "readout": "readout error",
+    "idle": "idle noise $p$ in each round",
 }
 
 

@@ -127,6 +127,9 @@ _RANGES = {
     "blocks": (512, 10**6),
     "soft_points": (2, 100),
     "training_samples": (1, 100_000),
+    "rounds": (3, 1000),
+    "readout": (0, 0.5),
+    "idle": (1e-6, 0.1),
     "seed": (0, 2**32),
 }
 _CHOICES: dict[str, Collection[str]] = {
