@@ -1,6 +1,7 @@
 """The commands that go beyond the paper."""
 
 import json
+import re
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -8,15 +9,33 @@ from typing import Any
 import numpy as np
 
 from .._support.staging import staging
+from .._support.typed import naming, number
 from ..beyond import designs
 from ..files import decoders
+from ..files.sources import Source
 from ..tables import aligned
 from . import inputs
 
 _CAVEAT = "The search is not exhaustive: a better design may exist. No infidelity is sampled."
+_MEMORY_WORDS = {
+    "decoders": {
+        "trusting": "answers each reading with the lightest Pauli",
+        "repeat": "answers only a reading that equals the one before",
+        "optimized": "is built for the noise and the readout, and remembers its doubts",
+    },
+    "words": {
+        "round": "the noise acts, each generator is read, and the decoder may apply a Pauli",
+        "bare qubit": "one qubit of the block, left alone for as many rounds",
+    },
+}
 
 
 def add_commands(commands: Any) -> None:
+    _add_design(commands)
+    _add_memory(commands)
+
+
+def _add_design(commands: Any) -> None:
     summary = "search for the best code and frame at each level (not exhaustive)"
     example = "--noise thermal:t1=1000us,t2=20us,time=1us --max-qubits 100"
     command = inputs.add_command(commands, "design", _design, summary, example)
@@ -89,3 +108,65 @@ def _record(design: designs.Design, target: float | None) -> dict[str, Any]:
         "reaches_target": None if target is None else design.at_most <= target,
         "codes": [{key: getattr(code, key) for key in fields} for code in design.codes],
     }
+
+
+def _add_memory(commands: Any) -> None:
+    summary = "keep a qubit through rounds of faulty readout, with perfect gates"
+    example = "--noise thermal:t1=100us,t2=80us,time=1us --code five-qubit --readout 0.01"
+    command = inputs.add_command(commands, "memory", _memory, summary, example, _MEMORY_WORDS)
+    add = command.add_argument
+    add("--code", action="append", default=[],
+        help=f"{inputs.CODE_HELP}; up to 9 qubits; repeatable; default: the paper's")  # fmt: skip
+    add("--decoder", action="append", default=[], metavar="D",
+        help="a name (see below) or a saved .json file; repeatable; default: all three")  # fmt: skip
+    add("--rounds", type=int, default=10, metavar="N", help="default: 10")
+    add("--readout", metavar="P",
+        help="the chance of a wrong bit, such as 0.01 or 1%%, or one for each generator: P,P,...; "
+             "default: the median of a calibration table, or else 0")  # fmt: skip
+    add("--json", action="store_true", help="print an object for each code and decoder")
+    add("--plot", type=Path, metavar="FILE", help=f"draw each round: {', '.join(inputs.PLOTS)}")
+    inputs.add_jobs(command, "the codes and decoders")
+
+
+def _memory(options: Namespace) -> None:
+    from ..beyond.memory import ranking  # SciPy's sparse matrices are slow to import
+
+    inputs.check_plot(options)
+    source = inputs.read_source(options)
+    codes, remarks = inputs.read_codes(options.code)
+    readout, how_read = _readout(options.readout, source)
+    with inputs.with_jobs(options):
+        records, assumed = ranking.rank(source, codes, options.decoder, options.rounds, readout)
+
+    if options.plot:
+        with staging(options.plot.parent) as scratch:
+            ranking.draw(records).save(scratch / options.plot.name)
+    inputs.remark(options, [*remarks, *assumed, how_read])
+    if options.json:
+        print(json.dumps(records, indent=2))
+    else:
+        print(f"After round {options.rounds}, best first\n{aligned(ranking.summary(records))}")
+    inputs.remark(options, ranking.conclusion(records))
+
+
+def _readout(text: str | None, source: Source) -> tuple[float | list[float], str]:
+    """The readout error, and a remark on where it comes from."""
+    if text is not None:
+        with naming("--readout"):
+            rates = [_probability(item) for item in re.split(r"\s*[,;]\s*", text.strip("[] "))]
+        shown = ", ".join(f"{rate:g}" for rate in rates)
+        return (rates if len(rates) > 1 else rates[0]), f"the readout error is {shown}"
+    with naming(source.name):
+        errors = source.table.readout_errors() if source.table else {}
+    if not errors:
+        return 0.0, "no readout error was given, so it is 0; set it with --readout"
+    median = float(np.median(list(errors.values())))
+    return median, f"the readout error is {median:.4g}, the median of {len(errors)} in {source.name}"
+
+
+def _probability(text: str) -> float:
+    if re.match(r"0\d", text):  # as the end of 0,01
+        raise ValueError("write a decimal point, since a comma separates the generators' values")
+    if text.endswith("%"):
+        return number(text.removesuffix("%")) / 100
+    return number(text)

@@ -24,6 +24,7 @@ from ..noise.text import MODELS
 CODE_HELP = f"{', '.join(BUILT_IN)}, or a file of generators or check matrices"
 PLOTS = (".png", ".pdf", ".svg")
 
+Meanings = Mapping[str, Mapping[str, str]]  # by the title of a section
 _WORDS = {
     "level": "one encoding; L levels of an n-qubit code take n^L qubits",
     "physical": "of one qubit on its own, averaged over the qubits of a block",
@@ -32,19 +33,19 @@ _WORDS = {
 }
 
 
-def glossary(example: str) -> str:
-    """The end of --help."""
+def glossary(example: str, meanings: Meanings | None = None) -> str:
+    """The end of --help. A command may bring its own `meanings` of decoders and words."""
     models = {}
     for name, kind in MODELS.items():
         parameters = [each if each in kind.required else f"[{each}]" for each in kind.parameters]
         models[f"{name}:{','.join(parameters)}"] = kind.meaning
     decoders = {name: decoder.meaning for name, decoder in DECODERS.items()}
+    meanings = meanings or {"decoders": decoders | {SOFT: SOFT_MEANING}, "words": _WORDS}
     sections = [
         _section(
             "noise models, written as damping:p=0.1,lam=0.2; [ ] marks a default of 0", models
         ),
-        _section("decoders", decoders | {SOFT: SOFT_MEANING}),
-        _section("words", _WORDS),
+        *(_section(title, each) for title, each in meanings.items()),
         f"example:\n  {example}",
     ]
     return "\n\n".join(sections)
@@ -56,13 +57,13 @@ def _section(title: str, meanings: Mapping[str, str]) -> str:
     return "\n".join([f"{title}:", *lines])
 
 
-def add_command(commands: Any, name: str, run: Any, summary: str, example: str) -> ArgumentParser:
+def add_command(commands: Any, name: str, run: Any, summary: str, example: str, meanings: Meanings | None = None) -> ArgumentParser:
     """A command that takes a noise."""
     command = commands.add_parser(
         name,
         help=summary,
         description=textwrap.fill(summary),
-        epilog=glossary(f"qecrepro {name} {example}"),
+        epilog=glossary(f"qecrepro {name} {example}", meanings),
         formatter_class=RawDescriptionHelpFormatter,
     )
     command.set_defaults(run=run)

@@ -103,7 +103,7 @@ def memory(
         '2.296e-04'
     """
     code, rounds, rates = checked(code, rounds, readout)
-    batch, shape, machines = _machines(code, noise, decoder)
+    batch, shape, machines = machines_for(code, noise, decoder)
     tasks = list(zip((batch[row] for row in slices(len(batch), 1)), machines, strict=True))
     results = list(spread(partial(_run, code, rates, rounds), tasks, heavy=len(tasks) > 4))
 
@@ -155,7 +155,7 @@ def checked(
     return own, rounds, np.broadcast_to(rates, own.n - 1)
 
 
-def _machines(
+def machines_for(
     code: StabilizerCode, noise: Noise, decoder: AnyDecoder
 ) -> tuple[Batch, tuple[int, ...], list[MakeMachine]]:
     """The rows of the noise, their shape, and how to make each row's machine."""

@@ -1,0 +1,193 @@
+"""Rank codes and decoders as memories, against the best bare qubit: `qecrepro memory`."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._support.arrays import FloatArray, unknown
+from ..._support.workers import spread
+from ...codes.built_in import PAPER_CODES, get_code
+from ...codes.stabilizer import StabilizerCode
+from ...decoders.names import AnyDecoder
+from ...files.decoders import load_decoder
+from ...files.sources import Source
+from ...files.text import is_bare_name
+from ...noise import chi
+from ...noise.channel import Channel
+from ...noise.forms import Noise
+from . import ASSUMPTION, checked, machines_for, memory
+from .decoders import MACHINES
+
+Record = dict[str, Any]
+Readout = float | list[float]
+
+
+def rank(
+    source: Source,
+    codes: Sequence[StabilizerCode],
+    decoder_names: Sequence[str],
+    rounds: int,
+    readout: Readout,
+) -> tuple[list[Record], list[str]]:
+    """A record for each code and decoder, best first, and remarks on what was assumed."""
+    decoders = {name: _read_decoder(name) for name in decoder_names or MACHINES}
+    remarks: list[str] = []
+    if not codes:
+        codes, remarks = _default_codes(source, list(decoders.values()), readout)
+
+    names, tasks = [], []
+    for code in codes:
+        checked(code, rounds, readout)
+        noise = source.on(code.n)
+        remarks += source.reading_remarks(code.n)
+        for name, decoder in decoders.items():
+            machines_for(code, noise, decoder)  # refuses before any work
+            names.append(name)
+            tasks.append((code, noise, decoder))
+
+    # Only several of the slowest cases repay the start of workers.
+    is_heavy = sum(code.n > 7 and decoder == "optimized" for code, _, decoder in tasks) > 1
+    results = spread(partial(_measure, rounds, readout), tasks, heavy=is_heavy)
+    records = []
+    for name, (code, _, _), (measured, doubts) in zip(names, tasks, results, strict=True):
+        for doubt in doubts:
+            warnings.warn(f"{name} on {doubt}", stacklevel=2)
+        record: Record = {"code": code.name, "block_size": code.n, "decoder": name}
+        record |= {"rounds": rounds, "readout": readout}
+        record |= measured | _against_a_bare_qubit(source, code.n, measured["infidelities"])
+        records.append(record)
+    # Rounding must not order equal results.
+    records.sort(key=lambda record: float(f"{record['infidelity']:.6e}"))
+    return records, remarks
+
+
+def _read_decoder(name: str) -> AnyDecoder:
+    if name.lower() in MACHINES:
+        return name.lower()
+    if is_bare_name(name):
+        raise unknown("decoder or file", name, MACHINES)
+    return load_decoder(name)
+
+
+def _default_codes(
+    source: Source, decoders: Sequence[Any], readout: Readout
+) -> tuple[list[StabilizerCode], list[str]]:
+    """That of a saved decoder, or else the paper's codes that fit the noise and the readout."""
+    saved = [decoder for decoder in decoders if not isinstance(decoder, str)]
+    if saved:
+        return [saved[0].codes[0]], []
+    every = [get_code(name) for name in PAPER_CODES]
+    codes = [code for code in every if source.fits(code.n)]
+    if isinstance(readout, list):
+        codes = [code for code in codes if len(readout) == code.n - 1]
+    if not codes:
+        raise ValueError(
+            f"no built-in code (5, 7 or 9 qubits) fits the qubits of {source.name} and the readout, "
+            "which is one probability or one for each generator"
+        )
+    others = ", ".join(code.name for code in every if code not in codes)
+    return codes, [f"left out, as their size does not fit: {others}"] if others else []
+
+
+def _measure(
+    rounds: int, readout: Readout, task: tuple[StabilizerCode, Noise, AnyDecoder]
+) -> tuple[Record, list[str]]:
+    """One case. Its warnings come back as text, since it may run in another process."""
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        kept = memory(*task, rounds, readout=readout)
+    infidelities = [channel.infidelity for channel in kept.channels]
+    measured = {
+        "infidelity": infidelities[-1],
+        "error_per_round": None if math.isnan(kept.error_per_round) else kept.error_per_round,
+        "infidelities": infidelities,
+    }
+    return measured, [str(warning.message) for warning in caught or []]
+
+
+def _against_a_bare_qubit(source: Source, n: int, infidelities: list[float]) -> Record:
+    """The block's best qubit is the one that is best after the last round."""
+    each = [idling(channel, len(infidelities)) for channel in source.on_each_qubit(n)]
+    best = int(np.argmin([bare[-1] for bare in each]))
+    labels = source.used(n) or [str(qubit) for qubit in range(n)]
+    return {
+        "bare_infidelity": each[best][-1],
+        "bare_infidelities": each[best],
+        "bare_qubit": labels[best] if len(each) > 1 else None,
+        "gain": each[best][-1] / infidelities[-1] if infidelities[-1] else None,
+        "qubits": source.used(n) or None,
+    }
+
+
+def idling(channel: Channel, rounds: int) -> list[float]:
+    """The infidelity of a bare qubit after each round.
+
+    Its PTM is followed as a deviation from the identity, so that weak noise keeps its digits.
+    """
+    change = channel.real_chi.copy()
+    change[0, 0] = -1.5 * channel.infidelity  # the probabilities sum to 1
+    step = chi.to_ptm(change)
+    deviation: FloatArray = np.zeros((4, 4))
+    infidelities = []
+    for _ in range(rounds):
+        deviation = deviation + step + step @ deviation
+        infidelities.append(max(0.0, float(-np.trace(deviation) / 6)))
+    return infidelities
+
+
+def _verdict(record: Record) -> str:
+    kept, bare = record["infidelity"], record["bare_infidelity"]
+    if math.isclose(kept, bare, rel_tol=1e-6):
+        return "ties"
+    word = "wins" if kept < bare else "loses"
+    if not kept or not bare:
+        return f"{word} outright"
+    return f"{word} by a factor of {max(kept / bare, bare / kept):.3g}"
+
+
+def summary(records: Sequence[Record]) -> list[dict[str, str]]:
+    """A row of a table for each record."""
+    rows = []
+    for record in records:
+        added = record["error_per_round"]
+        row = {"code": record["code"], "decoder": record["decoder"]}
+        row["qubits"] = str(record["block_size"])
+        row["infidelity"] = f"{record['infidelity']:.3e}"
+        row["last round adds"] = "-" if added is None else f"{added:.3e}"
+        row["best bare qubit"] = f"{record['bare_infidelity']:.3e}"
+        row["against it"] = _verdict(record)
+        rows.append(row)
+    return rows
+
+
+def conclusion(records: Sequence[Record]) -> list[str]:
+    """The answer in words, and what it assumes."""
+    best = records[0]
+    which = f" (qubit {best['bare_qubit']})" if best["bare_qubit"] else ""
+    return [
+        f"Against its best bare qubit{which}, idling as long, {best['code']} with the decoder "
+        f"{best['decoder']} {_verdict(best)}.",
+        f"{ASSUMPTION} The last round is read without fault.",
+    ]
+
+
+def draw(records: Sequence[Record]) -> Any:
+    """A figure of the infidelity after each round, beside the winner's best bare qubit."""
+    from ...plotting import Figure
+
+    figure = Figure(height=4.2, width=6)
+    rounds = np.arange(1, records[0]["rounds"] + 1)
+    for record in records:
+        case = {"code": record["code"], "decoder": record["decoder"]}
+        figure.curve("a", **case, rounds=rounds, infidelity=record["infidelities"])
+    bare = records[0]["bare_infidelities"]
+    style = {"color": "0.6", "linewidth": 3, "zorder": 1.8, "marker": "."}
+    figure.line("a", "best bare qubit", style, rounds=rounds, infidelity=bare)
+    figure.title("a", "faulty readout, with perfect gates", xmargin=0.03)
+    figure["a"].locator_params(axis="x", integer=True)
+    if any(record["infidelity"] for record in records):
+        figure["a"].set_yscale("log", nonpositive="mask")
+    return figure
