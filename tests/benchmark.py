@@ -19,6 +19,7 @@ from cases import (
     generic_channels,
     random_code,
 )
+from sampled_memory import failure_rate
 from threadpoolctl import threadpool_limits
 
 import qecrepro as qr
@@ -143,6 +144,29 @@ def soft_decoding():
     in_a_new_process("two five-qubit levels as one code", whole, "q.depolarizing(0.05)", soft)
 
 
+def memory_against_sampling():
+    """Stim must see 10,000 failures for 1%. It is timed on fewer shots, with its decoding."""
+    p, readout, shots = 1e-3, 0.01, 2**22
+    for name in ("five-qubit", "steane", "surface-17"):
+        code = qr.get_code(name)
+        exact = partial(qr.memory, code, qr.depolarizing(p), "repeat", 10, readout=readout)
+        sample = partial(failure_rate, code, [p / 3] * 3, "repeat", 10, readout, shots)
+        rate = 1.5 * exact().channels[-1].infidelity
+        np.testing.assert_allclose(sample(), rate, atol=4 * np.sqrt(rate / shots))
+        fast, slow = seconds(exact, 3), seconds(sample, 1) * 1e4 / rate / shots
+        print(f"{name}, repeat: {fast:.3f} s; Stim to 1% {slow:.0f} s, {slow / fast:.0f} times")
+
+
+def optimized_memory():
+    damping = qr.amplitude_phase_damping(0.01, 0.01)
+    for name in ("five-qubit", "steane", "surface-17"):
+        for noise, readout in (qr.depolarizing(1e-3), 0.01), (damping, 0.02):
+            run = partial(qr.memory, name, noise, readout=readout)
+            print(f"{name}, optimized, {noise}: {seconds(run, 1):.1f} s, {megabytes(run):.0f} MB")
+    run = partial(qr.memory, "steane", damping, rounds=100, readout=0.02)
+    print(f"steane, the same for 100 rounds: {seconds(run, 1):.1f} s, {megabytes(run):.0f} MB")
+
+
 def whole_program(call):
     start = time.perf_counter()
     result = subprocess.check_output(
@@ -173,6 +197,8 @@ if __name__ == "__main__":
         weak_noise()
         for name in BUILT_IN:
             a_channel_for_each_qubit(name)
+        memory_against_sampling()
+        optimized_memory()
     large_codes()
     designs()
     soft_decoding()

@@ -21,6 +21,12 @@ SLOW = {
         "test_the_command_saves_a_design_that_analyze_replays",
         "test_what_a_plain_beam_search_reaches",
     ],
+    "tests/beyond/test_memory.py": [
+        "test_against_sampling_with_stim",
+        "test_more_rounds_need_no_more_memory",
+        "test_the_optimized_decoder_[bc]*",
+        "test_the_values_of_a_separate_implementation",
+    ],
     "tests/beyond/test_noise_forms_and_rules.py": [
         "test_a_rule_that_*",
         "test_each_form_of_bit_flips",

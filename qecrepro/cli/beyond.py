@@ -161,7 +161,10 @@ def _readout(text: str | None, source: Source) -> tuple[float | list[float], str
     if not errors:
         return 0.0, "no readout error was given, so it is 0; set it with --readout"
     median = float(np.median(list(errors.values())))
-    return median, f"the readout error is {median:.4g}, the median of {len(errors)} in {source.name}"
+    return (
+        median,
+        f"the readout error is {median:.4g}, the median of {len(errors)} in {source.name}",
+    )
 
 
 def _probability(text: str) -> float:

@@ -57,7 +57,9 @@ def _section(title: str, meanings: Mapping[str, str]) -> str:
     return "\n".join([f"{title}:", *lines])
 
 
-def add_command(commands: Any, name: str, run: Any, summary: str, example: str, meanings: Meanings | None = None) -> ArgumentParser:
+def add_command(
+    commands: Any, name: str, run: Any, summary: str, example: str, meanings: Meanings | None = None
+) -> ArgumentParser:
     """A command that takes a noise."""
     command = commands.add_parser(
         name,

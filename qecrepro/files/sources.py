@@ -256,14 +256,30 @@ class Source:
             >>> Source.read(["pauli:px=0.1"] * 5).remarks(5)
             ['each qubit has its own noise, and every innermost block is given the same qubits']
         """
-        remarks = [f"{self.name}: {line}" for line in self.notes.lines()]
+        remarks = self.reading_remarks(n)
         if self.table:
-            remarks += self._table_remarks(n)
+            remarks.append(_UNMODELLED)
         if self.table or any(isinstance(part, list) for part in self.parts):
             remarks.append(_SAME_QUBITS)
         if any(map(_is_correlated, self.parts)):
             remarks.append(_CORRELATED)
         return remarks
+
+    def reading_remarks(self, n: int) -> list[str]:
+        """Say only how the noise was read, and which qubits of a table a code takes.
+
+        Args:
+            n: The code's number of qubits.
+
+        Returns:
+            Lines to show to the user.
+
+        Examples:
+            >>> Source.read("pauli:px=0.1").reading_remarks(5)
+            []
+        """
+        remarks = [f"{self.name}: {line}" for line in self.notes.lines()]
+        return [*remarks, self._qubits_remark(n)] if self.table else remarks
 
     def on(self, n: int | None) -> BlockNoise:
         """Make the noise on one block.
@@ -325,14 +341,14 @@ class Source:
             raise ValueError(f"the code has {n} qubits, but {self.name} has {len(part)}")
         return part
 
-    def _table_remarks(self, n: int) -> list[str]:
+    def _qubits_remark(self, n: int) -> str:
         if self.takes_best:
             which = f"the best {n} qubits"
         elif self.qubits:
             which = "qubits"
         else:
             which = f"the first {n} qubits"
-        return [_UNMODELLED, f"using {which} of {self.name}: {', '.join(self.used(n))}"]
+        return f"using {which} of {self.name}: {', '.join(self.used(n))}"
 
     def _seconds(self) -> float:
         if not self.time:

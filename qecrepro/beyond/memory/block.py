@@ -16,7 +16,6 @@ round gives `histories[0, 0b10]` the probabilities (p^2 (1 - p), p (1 - p)^2, 0,
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -58,7 +57,9 @@ class Block(ABC):
         self.syndromes = np.arange(code.group.size)
         self.idling = idling  # [syndrome after, row, syndrome before, row]
         # [reading, syndrome]: each bit is misread on its own, and the first is the leftmost.
-        self.chance = reduce(np.kron, ([[1 - q, q], [q, 1 - q]] for q in readout), np.ones((1, 1)))
+        self.chance: FloatArray = np.ones((1, 1))
+        for wrong in readout:
+            self.chance = np.kron(self.chance, [[1 - wrong, wrong], [wrong, 1 - wrong]])
 
     @abstractmethod
     def after_pauli(self, maps: FloatArray, classes: IntArray | int) -> FloatArray:

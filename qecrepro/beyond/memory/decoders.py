@@ -69,7 +69,7 @@ class Repeat(Machine):
     """Its state is the reading before. It answers a reading that repeats, and returns to 0."""
 
     def remembered(self, histories: FloatArray) -> BoolArray:
-        return np.eye(*histories.shape[:2], dtype=bool)
+        return np.arange(len(histories))[:, None] == self.block.syndromes
 
     def decide(self, cases: Cases) -> tuple[IntArray, IntArray]:
         repeats = ~cases.is_pooled
@@ -143,17 +143,18 @@ class Optimized(Machine):
         rival with their odds, or its first two rivals, and so on. It is worth the probability that
         its last rival is the truth. The most valuable candidates are kept.
         """
-        candidates, worths = [], []
+        candidates = []  # for each number of rivals, each case's candidate
+        worths = np.zeros(0)
         candidate = labels[0]
         for label, log in zip(labels[1:], logs[1:], strict=True):
             is_possible = log > -np.inf
             log_odds = np.subtract(logs[0], log, out=np.zeros_like(log), where=is_possible)
             odds = np.rint(log_odds / self.capacity.step).astype(np.intp)
             candidate = _numbered(candidate, label * is_possible, odds)
-            candidates.append(candidate + sum(map(len, worths)))
-            worths.append(np.bincount(candidate, np.exp(log)))
+            candidates.append(len(worths) + candidate)
+            worths = np.append(worths, np.bincount(candidate, np.exp(log)))
 
-        is_kept = _largest(np.concatenate(worths), self.capacity.states)
+        is_kept = _largest(worths, self.capacity.states)
         state = np.full(labels.shape[1], -1)  # which remembers nothing
         for candidate in candidates:
             state = np.where(is_kept[candidate], candidate, state)

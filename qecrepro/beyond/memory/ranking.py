@@ -86,8 +86,8 @@ def _default_codes(
         codes = [code for code in codes if len(readout) == code.n - 1]
     if not codes:
         raise ValueError(
-            f"no built-in code (5, 7 or 9 qubits) fits the qubits of {source.name} and the readout, "
-            "which is one probability or one for each generator"
+            f"no built-in code (5, 7 or 9 qubits) fits the qubits of {source.name} and the "
+            "readout, which is one probability or one for each generator"
         )
     others = ", ".join(code.name for code in every if code not in codes)
     return codes, [f"left out, as their size does not fit: {others}"] if others else []

@@ -1,0 +1,104 @@
+"""`qecrepro memory`."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import plain
+import pytest
+
+import qecrepro as qr
+
+NOISE = ("--noise", "damping:p=0.01,lam=0.01")
+SMALL = ("--code", "five-qubit", "--rounds", 3)
+TABLE = "Qubit,T1 (us),T2 (us),Readout assignment error\n" + "".join(
+    f"{qubit},{t1},{t1 - 10},{error}\n"
+    for qubit, (t1, error) in enumerate(
+        [(90, 0.01), (80, 0.05), (150, 0.02), (70, 0.3), (100, 0.015), (60, 0.04), (50, 0.03)]
+    )
+)
+
+
+def records(run, *options):
+    status, out, error = run("memory", *options, "--json")
+    assert status == 0
+    assert "Gates and the measurement circuit are perfect" in error
+    return json.loads(out), error
+
+
+def test_it_ranks_and_compares_with_a_bare_qubit(run):
+    found, _ = records(run, *NOISE, *SMALL, "--readout", "2%")
+    assert [record["decoder"] for record in found] == ["optimized", "repeat", "trusting"]
+    noise = qr.amplitude_phase_damping(0.01, 0.01)
+    bare = plain.infidelity(np.linalg.matrix_power(noise.ptm, 3))
+    for record in found:
+        kept = qr.memory("five-qubit", noise, record["decoder"], 3, readout=0.02)
+        assert record["infidelities"] == pytest.approx([c.infidelity for c in kept.channels])
+        assert record["error_per_round"] == pytest.approx(kept.error_per_round)
+        assert record["gain"] == pytest.approx(bare / record["infidelity"])
+
+
+def test_it_says_by_what_factor_a_code_wins_or_loses(run):
+    options = ["--noise", "depolarizing:p=0.001", "--code", "five-qubit", "--readout", "0.01"]
+    _, out, _ = run("memory", *options, "--decoder", "repeat", "--plot", "rounds.png")
+    assert "five-qubit with the decoder repeat wins by a factor of 28.9" in out
+    assert "Gates and the measurement circuit are perfect" in out
+    assert Path("rounds.png").read_bytes().startswith(b"\x89PNG")
+    assert "loses by a factor of 1.17" in run("memory", *options, "--decoder", "trusting")[1]
+
+
+def test_a_table_gives_the_median_readout_and_the_best_qubit(run):
+    Path("device.csv").write_text(TABLE)
+    device = ("--noise", "device.csv", "--time", "1us", "--decoder", "repeat", "--rounds", 3)
+    found, said = records(run, *device)
+    assert {record["code"] for record in found} == {"five-qubit", "steane"}
+    assert {(record["readout"], record["bare_qubit"]) for record in found} == {(0.03, "2")}
+    best = np.linalg.matrix_power(qr.thermal(150, 140, 1).ptm, 3)
+    assert found[0]["bare_infidelity"] == pytest.approx(plain.infidelity(best))
+    assert "the readout error is 0.03, the median of 7" in said
+    assert "not modelled" not in said
+    assert records(run, *device, "--readout", "0.001")[0][0]["readout"] == 0.001
+
+
+def test_without_a_readout_error_it_says_so(run):
+    found, said = records(run, *NOISE, *SMALL, "--decoder", "trusting")
+    assert found[0]["readout"] == 0
+    assert "no readout error was given" in said
+
+
+def test_a_list_of_readout_errors_picks_the_codes_that_it_fits(run):
+    found, _ = records(run, *NOISE, "--readout", "0.01, 0.02,0,0.1", "--decoder", "repeat")
+    assert [(r["code"], r["readout"]) for r in found] == [("five-qubit", [0.01, 0.02, 0, 0.1])]
+
+
+def test_a_saved_table_brings_its_code(run):
+    qr.save_decoder(qr.find_decoder("steane", qr.depolarizing(0.01), "symmetric"), "table.json")
+    options = ("--readout", 0.02, "--decoder", "table.json", "--decoder", "trusting")
+    saved, trusting = records(run, *NOISE, *options)[0]
+    assert (saved["code"], saved["infidelity"]) == ("steane", trusting["infidelity"])
+
+
+def test_no_noise_and_too_little_noise(run):
+    quiet = ("--noise", "depolarizing:p=0", *SMALL, "--readout", 0.01, "--plot", "none.png")
+    _, out, _ = run("memory", *quiet)
+    assert " ties." in out
+    assert "loses outright" in out
+    _, said = records(run, "--noise", "damping:p=1e-8", *SMALL, "--decoder", "repeat")
+    assert "warning: repeat on five-qubit: the infidelity is not resolved" in said
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--readout 2", "readout must lie in [0, 1]"),
+        ("--readout 0,01 --code repetition-3", "decimal point"),
+        ("--readout often", "--readout: 'often' is not"),
+        ("--readout 0.1,0.1 --code steane", "6 generators"),
+        ("--readout 0.1,0.1", "no built-in code"),
+        ("--rounds 1000000", "rounds must be"),
+        ("--code five-qubit --code color-17", "up to 9 qubits"),
+        ("--decoder soft", "trusting, repeat, optimized"),
+    ],
+)
+def test_bad_input_is_refused(refused, options, message):
+    assert message in refused("memory", *NOISE, *options.split())
