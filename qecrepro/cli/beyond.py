@@ -118,7 +118,7 @@ def _add_memory(commands: Any) -> None:
     add("--code", action="append", default=[],
         help=f"{inputs.CODE_HELP}; up to 9 qubits; repeatable; default: the paper's")  # fmt: skip
     add("--decoder", action="append", default=[], metavar="D",
-        help="a name (see below) or a saved .json file; repeatable; default: all three")  # fmt: skip
+        help="a name (see below) or a saved .json file; repeatable; default: all")  # fmt: skip
     add("--rounds", type=int, default=10, metavar="N", help="default: 10")
     add("--readout", metavar="P",
         help="the chance of a wrong bit, such as 0.01 or 1%%, or one for each generator: P,P,...; "
