@@ -153,7 +153,7 @@ def _readout(text: str | None, source: Source) -> tuple[float | list[float], str
     """The readout error, and a remark on where it comes from."""
     if text is not None:
         with naming("--readout"):
-            rates = [_probability(item) for item in re.split(r"\s*[,;]\s*", text.strip("[] "))]
+            rates = _probabilities(text)
         shown = ", ".join(f"{rate:g}" for rate in rates)
         return (rates if len(rates) > 1 else rates[0]), f"the readout error is {shown}"
     with naming(source.name):
@@ -161,15 +161,25 @@ def _readout(text: str | None, source: Source) -> tuple[float | list[float], str
     if not errors:
         return 0.0, "no readout error was given, so it is 0; set it with --readout"
     median = float(np.median(list(errors.values())))
+    if median >= 0.5:
+        raise ValueError(
+            f"the median readout error of {source.name} is {median:g}, no better than a guess; "
+            "if it is in percent, add (%) to the heading, or give --readout"
+        )
     return (
         median,
         f"the readout error is {median:.4g}, the median of {len(errors)} in {source.name}",
     )
 
 
-def _probability(text: str) -> float:
-    if re.match(r"0\d", text):  # as the end of 0,01
-        raise ValueError("write a decimal point, since a comma separates the generators' values")
-    if text.endswith("%"):
-        return number(text.removesuffix("%")) / 100
-    return number(text)
+def _probabilities(text: str) -> list[float]:
+    items = re.split(r"\s*[,;]\s*", text.strip("[] "))
+    in_percent = [item.endswith("%") for item in items]
+    # Neither 0,01 nor 1,5% may pass for a list.
+    if any(re.match(r"0\d", item) for item in items) or any(in_percent) != all(in_percent):
+        raise ValueError(
+            "a comma separates the generators' values, so write a decimal point, and % after each "
+            "value or after none"
+        )
+    scale = 100 if all(in_percent) else 1
+    return [number(item.removesuffix("%")) / scale for item in items]

@@ -142,6 +142,7 @@ def test_the_optimized_decoder_against_density_matrices(code, monkeypatch):
 
     small = decoders.Capacity(rivals=2, states=12, cases=40)
     monkeypatch.setitem(decoders.MACHINES, "optimized", lambda block: Recorded(block, small))
+    monkeypatch.setattr("qecrepro.beyond.memory.Ignoring", decoders.Trusting)  # which never wins
     found = qr.memory(code, noise, rounds=4, readout=readout).channels[-1].ptm
 
     by_label = {}
@@ -236,10 +237,19 @@ def test_the_optimized_decoder_beats_the_fixed_ones(seed):
     assert optimized < min(fixed)
 
 
+@pytest.mark.parametrize("readout", [0.001, 0.1])
+def test_the_optimized_decoder_never_loses_to_ignoring_the_readings(readout):
+    """The five-qubit code corrects any two Z flips, also if they gather over all rounds."""
+    gathered = (1 - (1 - 2e-5) ** 6) / 2
+    (ignoring,) = qr.logical_channels(FIVE, qr.pauli_channel(pz=gathered))
+    found = last_infidelity(FIVE, qr.pauli_channel(pz=1e-5), rounds=6, readout=readout)
+    assert 0 < found <= ignoring.infidelity * (1 + 1e-6)
+
+
 def test_what_float64_cannot_resolve_gives_a_warning():
     with pytest.warns(UserWarning, match="five-qubit: the infidelity is not resolved"):
         qr.memory(FIVE, qr.amplitude_phase_damping(1e-7), "repeat", readout=1e-7)
-    with pytest.warns(UserWarning, match="error per round is not resolved"):
+    with pytest.warns(UserWarning, match="error per round is nan"):
         assert np.isnan(qr.memory(FIVE, qr.depolarizing(0.75), "trusting", 3).error_per_round)
 
 
@@ -266,6 +276,8 @@ def test_more_rounds_need_no_more_memory():
         ({"code": ["steane", "steane"]}, "one level"),
         ({"decoder": "symmetric"}, "trusting, repeat, optimized"),
         ({"decoder": qr.find_decoder(FIVE, qr.rotation(1, (1, 1, 1)))}, "Paulis only"),
+        ({"decoder": None}, "trusting, repeat, optimized"),
+        ({"decoder": qr.find_decoder(FIVE, qr.depolarizing(0), levels=2)}, "has one level"),
         ({"noise": [qr.depolarizing(0)] * 4}, "5 qubits"),
     ],
 )

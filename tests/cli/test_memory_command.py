@@ -60,6 +60,20 @@ def test_a_table_gives_the_median_readout_and_the_best_qubit(run):
     assert records(run, *device, "--readout", "0.001")[0][0]["readout"] == 0.001
 
 
+@pytest.mark.parametrize(
+    ("heading", "message"),
+    [
+        ("Readout error", "in percent"),
+        ("SPAM", "does not clearly"),
+        ("Meas. err. (x1e-3)", "clearly"),
+    ],
+)
+def test_an_unclear_readout_column_is_refused(refused, heading, message):
+    rows = "".join(f"{qubit},90,80,0.8\n" for qubit in range(5))
+    Path("device.csv").write_text(f"Qubit,T1 (us),T2 (us),{heading}\n{rows}")
+    assert message in refused("memory", "--noise", "device.csv", "--time", "1us")
+
+
 def test_without_a_readout_error_it_says_so(run):
     found, said = records(run, *NOISE, *SMALL, "--decoder", "trusting")
     assert found[0]["readout"] == 0
@@ -92,6 +106,7 @@ def test_no_noise_and_too_little_noise(run):
     [
         ("--readout 2", "readout must lie in [0, 1]"),
         ("--readout 0,01 --code repetition-3", "decimal point"),
+        ("--readout 1,5% --code repetition-3", "decimal point"),
         ("--readout often", "--readout: 'often' is not"),
         ("--readout 0.1,0.1 --code steane", "6 generators"),
         ("--readout 0.1,0.1", "no built-in code"),

@@ -21,6 +21,8 @@ from ...codes.built_in import as_codes
 from ...codes.stabilizer import StabilizerCode
 from ...concatenation import find_decoder
 from ...decoders.names import AnyDecoder
+from ...decoders.rule import Rule
+from ...decoders.table import Decoder
 from ...engine.precision import PTM_ERROR, RELATIVE_ERROR, TIE
 from ...limits import MAX_MEMORY_QUBITS, MAX_ROUNDS
 from ...noise import chi
@@ -29,7 +31,7 @@ from ...noise.channel import Channel
 from ...noise.forms import Noise
 from ...tables import html
 from .block import Block, block_for
-from .decoders import MACHINES, Machine, Trusting
+from .decoders import MACHINES, Ignoring, Machine, Optimized, Trusting
 
 ASSUMPTION = "Gates and the measurement circuit are perfect; only idling and readout err."
 _SHOWN = 20  # rounds, in a notebook
@@ -49,7 +51,21 @@ class Memory:
     """
 
     channels: list[Channel]
-    error_per_round: Any
+    _name: str  # of the code
+    _rounding: FloatArray  # a bound on what each round adds to an infidelity
+
+    @property
+    def error_per_round(self) -> Any:
+        real_chi = np.stack([channel.real_chi for channel in self.channels[-2:]], axis=-3)
+        added, gain = _added_by_last_round(real_chi)
+        # The last two channels share the rounding of the earlier rounds, which cancels.
+        error = gain * (2 * self._rounding + PTM_ERROR * self.channels[-1].infidelity)
+        if np.isnan(added).any():
+            message = "the qubit was lost before the last round, so the error per round is nan"
+            warnings.warn(f"{self._name}: {message}", stacklevel=2)
+        else:
+            _warn_if_unresolved(f"{self._name}: the error per round", np.abs(added), error)
+        return added if added.ndim else float(added)
 
     def __repr__(self) -> str:
         last = self.channels[-1]
@@ -109,19 +125,31 @@ def memory(
 
     real_chi = np.reshape([channels for channels, _ in results], (*shape, rounds, 4, 4))
     rounding = np.reshape([error for _, error in results], shape)
-    added, gain = _added_by_last_round(real_chi)
-    _warn_if_unresolved(code, chi.infidelity(real_chi), added, rounding, gain)
+    # Each round is a channel, which enlarges no error. So the rounding errors only add up.
+    errors = rounding[..., None] * np.arange(1, rounds + 1)
+    _warn_if_unresolved(f"{code.name}: the infidelity", chi.infidelity(real_chi), errors)
     channels = [Channel(real_chi=each) for each in np.moveaxis(real_chi, -3, 0)]
-    return Memory(channels, added if shape else float(added))
+    return Memory(channels, code.name, rounding)
 
 
 def _run(
     code: StabilizerCode, readout: FloatArray, rounds: int, task: tuple[Batch, MakeMachine]
-) -> tuple[list[FloatArray], float]:
+) -> tuple[FloatArray, float]:
     """For one noise: the logical channel after each round, and the rounding that each adds."""
     noise, make_machine = task
     block = block_for(code, noise, readout)
     machine = make_machine(block)
+    channels = _follow(block, machine, rounds)
+    if isinstance(machine, Optimized):
+        # Under very weak noise, what a finite memory forgets can cost more than the readings gain.
+        ignoring = _follow(block, Ignoring(block), rounds)
+        is_better = chi.infidelity(ignoring) < chi.infidelity(channels) * (1 - RELATIVE_ERROR)
+        channels[is_better] = ignoring[is_better]
+    return channels, block.error
+
+
+def _follow(block: Block, machine: Machine, rounds: int) -> FloatArray:
+    """The real chi matrix after each round."""
     histories = block.fresh()
     channels = []
     for done in progress(range(1, rounds + 1), "rounds"):
@@ -131,7 +159,7 @@ def _run(
         channels.append(block.logical_channel(maps, machine.closing_gates(matrices)))
         if done < rounds:
             histories = machine.respond(histories)
-    return channels, block.error
+    return np.array(channels)
 
 
 def checked(
@@ -159,11 +187,13 @@ def machines_for(
     code: StabilizerCode, noise: Noise, decoder: AnyDecoder
 ) -> tuple[Batch, tuple[int, ...], list[MakeMachine]]:
     """The rows of the noise, their shape, and how to make each row's machine."""
-    if isinstance(decoder, str):
-        if decoder not in MACHINES:
+    if not isinstance(decoder, Rule | Decoder):
+        if not isinstance(decoder, str) or decoder not in MACHINES:
             raise unknown("decoder for a memory", decoder, MACHINES)
         batch, shape = flatten(noise, code)
         return batch, shape, [MACHINES[decoder]] * len(batch)
+    if isinstance(decoder, Decoder) and decoder.levels > 1:
+        raise ValueError(f"a memory has one level, and this decoder has {decoder.levels}")
     found = find_decoder(code, noise, decoder, levels=1)
     batch, shape = flatten(noise, code, found.shape)
     tables = found.gate_indices[0].reshape(-1, code.group.size).astype(np.intp)
@@ -191,26 +221,14 @@ def _added_by_last_round(real_chi: FloatArray) -> tuple[FloatArray, FloatArray]:
     return np.where(is_lost, np.nan, added + 0.0), 1 / np.maximum(shortest, TIE)
 
 
-def _warn_if_unresolved(
-    code: StabilizerCode,
-    infidelities: FloatArray,
-    added: FloatArray,
-    rounding: FloatArray,
-    gain: FloatArray,
-) -> None:
-    """The one rule: six digits or a warning. Each round is a channel, so errors only add up."""
-    errors = rounding[..., None] * np.arange(1, infidelities.shape[-1] + 1)
-    # The last two channels share the rounding of the earlier rounds, which cancels between them.
-    added_error = gain * (2 * rounding + PTM_ERROR * infidelities[..., -1])
-    if (errors > RELATIVE_ERROR * infidelities).any():
-        what, error = "the infidelity", errors.max()
-    elif not (added_error <= RELATIVE_ERROR * np.abs(added)).all():
-        what, error = "the error per round", added_error.max()
-    else:
-        return
-    warnings.warn(
-        f"{code.name}: {what} is not resolved to six digits, and may be off by up to {error:.0e}. "
-        "Over several rounds only Pauli noise keeps its relative precision, and no noise does once "
-        "the qubit is nearly lost",
-        stacklevel=3,
-    )
+def _warn_if_unresolved(what: str, values: FloatArray, errors: FloatArray) -> None:
+    """The one rule for precision: six digits, or a warning."""
+    is_unresolved = errors > RELATIVE_ERROR * values
+    if is_unresolved.any():
+        warnings.warn(
+            f"{what} is not resolved to six digits, and may be off by up to "
+            f"{np.max(errors * is_unresolved):.0e}, so it can show as 0. A memory has no long "
+            "floats, and keeps its relative precision only under Pauli noise that leaves the qubit "
+            "usable",
+            stacklevel=3,
+        )

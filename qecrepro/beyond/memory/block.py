@@ -89,7 +89,11 @@ class Block(ABC):
         return np.ascontiguousarray(np.moveaxis(moved, 1, -1))
 
     def cases(self, histories: FloatArray, remembered: BoolArray) -> Cases:
-        """A case for each state and reading that is `remembered`, and a pooled one a reading."""
+        """A case for each state and reading that is `remembered`, and a pooled one a reading.
+
+        With three states, of which only state 2 is remembered for the reading y, there are two
+        cases for y: the history of state 2, and the sum of the histories of states 0 and 1.
+        """
         states, readings = np.nonzero(remembered)
         pooled = np.tensordot((~remembered).T.astype(float), histories, axes=1)
         sources = np.append(states, len(histories) + self.syndromes)
@@ -120,7 +124,8 @@ class Block(ABC):
         """Sums over runs of `counts` cases, each weighted by its reading's chance and then shifted.
 
         All of it is one sparse matrix, with a row for each new space and run, and a column for each
-        history and old space.
+        history and old space. A case with reading y and shift c puts chance[y, t ^ c] in the row of
+        space t and its run, and in the column of its history and space t ^ c.
         """
         size = len(self.syndromes)
         old_spaces = self.syndromes[:, None] ^ shifts

@@ -77,6 +77,17 @@ class Repeat(Machine):
         return recoveries, np.where(repeats, 0, cases.readings)
 
 
+class Ignoring(Trusting):
+    """It answers no reading but the last, and then takes the best gate."""
+
+    def decide(self, cases: Cases) -> tuple[IntArray, IntArray]:
+        nothing = np.zeros_like(cases.readings)
+        return nothing, nothing
+
+    def closing_gates(self, matrices: SyndromeMatrices) -> IntArray:
+        return Greedy().choose(0, matrices)
+
+
 @dataclass(frozen=True)
 class Capacity:
     """How much the optimized decoder remembers. More is slower, and a little better."""
@@ -165,13 +176,14 @@ def _lead(block: Block) -> float:
     """The log-odds by which the likeliest error must lead its rival before it is undone.
 
     A wrong recovery that is then forgotten leaves two errors where there was one. So the more often
-    a reading is a false alarm, the longer the machine waits. The offset of 1 was found by trial.
+    a reading is wrong for each error that occurs, the longer the machine waits.
+    The offset of 1 was found by trial.
     """
     true_alarms = block.probabilities(block.idle(block.fresh()))[0, 1:].sum()
-    false_alarms = 1 - block.chance.max()
+    false_alarms = 1 - block.chance.max()  # any reading but the likeliest one of a syndrome
     if not true_alarms or not false_alarms:
         return 0
-    return max(0, np.log(false_alarms / true_alarms) - 1)
+    return max(0, np.log(false_alarms) - np.log(true_alarms) - 1)
 
 
 def _largest(values: FloatArray, count: int) -> BoolArray:

@@ -13,6 +13,7 @@ from ..._support.workers import spread
 from ...codes.built_in import PAPER_CODES, get_code
 from ...codes.stabilizer import StabilizerCode
 from ...decoders.names import AnyDecoder
+from ...engine.precision import PTM_ERROR
 from ...files.decoders import load_decoder
 from ...files.sources import Source
 from ...files.text import is_bare_name
@@ -99,10 +100,11 @@ def _measure(
     """One case. Its warnings come back as text, since it may run in another process."""
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         kept = memory(*task, rounds, readout=readout)
+        added = kept.error_per_round
     infidelities = [channel.infidelity for channel in kept.channels]
     measured = {
         "infidelity": infidelities[-1],
-        "error_per_round": None if math.isnan(kept.error_per_round) else kept.error_per_round,
+        "error_per_round": None if math.isnan(added) else added,
         "infidelities": infidelities,
     }
     return measured, [str(warning.message) for warning in caught or []]
@@ -134,7 +136,11 @@ def idling(channel: Channel, rounds: int) -> list[float]:
     infidelities = []
     for _ in range(rounds):
         deviation = deviation + step + step @ deviation
-        infidelities.append(max(0.0, float(-np.trace(deviation) / 6)))
+        infidelity = float(-np.trace(deviation) / 6)
+        # A rotation can come full circle, and then leaves only rounding.
+        infidelities.append(
+            infidelity if infidelity > PTM_ERROR * rounds * channel.infidelity else 0.0
+        )
     return infidelities
 
 
@@ -170,7 +176,9 @@ def conclusion(records: Sequence[Record]) -> list[str]:
     return [
         f"Against its best bare qubit{which}, idling as long, {best['code']} with the decoder "
         f"{best['decoder']} {_verdict(best)}.",
-        f"{ASSUMPTION} The last round is read without fault.",
+        ASSUMPTION,
+        "The last round is read without fault. The bare qubit gets no correction, not even of a "
+        "known rotation.",
     ]
 
 

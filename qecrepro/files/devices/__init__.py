@@ -47,8 +47,10 @@ _FIDELITY_HEADINGS = (
 )
 _MISREAD_HEADINGS = (r"(prob|p) meas ?0 prep ?1|p ?0 1", r"(prob|p) meas ?1 prep ?0|p ?1 0")
 _PERCENT = re.compile(r" (in )?(%|percent|pct)$")
-_ABOUT_READOUT = re.compile(r"\b(read ?out|ro|assignment|meas ?[01])\b")
-_NO_PROBABILITY = re.compile(r"len|duration|time|freq|amp|power|angle|phase|hz|\b[mun\u03bc]s\b")
+_ABOUT_READOUT = re.compile(r"\b(read ?out|ro|assignment|meas(urement)? ?[01]?|spam)\b")
+_NO_PROBABILITY = re.compile(
+    r"date|len|duration|time|freq|amp|power|angle|phase|hz|\b[mun\u03bc]s\b"
+)
 
 
 class Qubit(NamedTuple):
