@@ -17,8 +17,7 @@ from ._support.arrays import Array, BoolArray, FloatArray, IntArray, slices
 from ._support.progress import progress
 from .codes.built_in import Codes
 from .concatenation import Concatenation
-from .decoders.fixed import Css, Fixed, Symmetric
-from .decoders.greedy import Greedy
+from .decoders.built_in import Css, Fixed, Greedy, Symmetric
 from .decoders.names import AnyDecoder
 from .decoders.rule import Rule
 from .decoders.search import Search

@@ -7,7 +7,7 @@ from ._support.arrays import quote
 from .codes.gates import transversal_gates
 from .codes.stabilizer import StabilizerCode
 from .concatenation import Concatenation
-from .decoders.greedy import Greedy
+from .decoders.built_in import Greedy
 from .decoders.table import Decoder
 from .engine.polynomial import collect
 from .engine.precision import FLOAT64

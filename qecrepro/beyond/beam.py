@@ -17,8 +17,7 @@ from .._support.arrays import FloatArray, IntArray, slices
 from ..codes.gates import ALL_GATES, CLIFFORDS, NAMES, PERMUTERS, GateNames, conjugate, usable_gates
 from ..codes.stabilizer import StabilizerCode
 from ..concatenation import Concatenation
-from ..decoders.fixed import Css, Symmetric
-from ..decoders.greedy import Greedy
+from ..decoders.built_in import Css, Greedy, Symmetric
 from ..decoders.rule import Rule
 from ..decoders.search import first_of_each, rounded
 from ..decoders.stopping import is_hopeless

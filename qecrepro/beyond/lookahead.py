@@ -13,7 +13,7 @@ import numpy as np
 
 from .._support.arrays import Array, FloatArray, IntArray
 from ..codes.gates import GateNames, usable_by_level
-from ..decoders.greedy import Greedy, best_gates
+from ..decoders.built_in import Greedy, best_gates
 from ..decoders.rule import Levels
 from ..decoders.search import Search, first_of_each, lowest, rounded
 from ..decoders.stopping import is_hopeless, safe_infidelity

@@ -13,7 +13,7 @@ from ..engine.matrices import ProcessMatrices, SyndromeMatrices
 from ..engine.precision import Audit
 from ..noise import chi
 from ..noise.batch import Batch
-from .greedy import lost_to_ties
+from .built_in import lost_to_ties
 from .rule import Rule
 
 Wanted = Literal["channel", "table", "syndrome_ptms"]

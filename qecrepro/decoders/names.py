@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from .._support.arrays import unknown
-from .fixed import Fixed
+from .built_in import Fixed
 from .rule import Rule
 from .table import Decoder
 
@@ -18,13 +18,13 @@ class BuiltIn(NamedTuple):
 
 DECODERS = {
     "symmetric": BuiltIn(
-        "decoders.fixed.Symmetric", "undo the lightest Pauli error that has the syndrome"
+        "decoders.built_in.Symmetric", "undo the lightest Pauli error that has the syndrome"
     ),
-    "css": BuiltIn("decoders.fixed.Css", "the same for X and Z separately; CSS codes only"),
+    "css": BuiltIn("decoders.built_in.Css", "the same for X and Z separately; CSS codes only"),
     "optimized": BuiltIn(
-        "decoders.greedy.Greedy", "symmetric, then the transversal gate of best fidelity"
+        "decoders.built_in.Greedy", "symmetric, then the transversal gate of best fidelity"
     ),
-    "optimized-pauli": BuiltIn("decoders.greedy.PauliGreedy", "optimized, with Pauli gates only"),
+    "optimized-pauli": BuiltIn("decoders.built_in.PauliGreedy", "optimized, with Pauli gates only"),
     "optimized-all-ties": BuiltIn(
         "decoders.search.AllTies", "optimized, trying each combination of tied gates"
     ),

@@ -13,8 +13,7 @@ from ..engine.syndromes import process_matrices
 from ..limits import MAX_QUBITS_IN_LONG_FLOATS, MAX_TIED_CHOICES
 from ..noise import chi
 from ..noise.batch import Batch
-from .fixed import Fixed
-from .greedy import Greedy, best_gates, tie_tolerance
+from .built_in import Fixed, Greedy, best_gates, tie_tolerance
 from .rule import Levels
 from .stopping import is_corrected, is_hopeless
 

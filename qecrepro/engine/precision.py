@@ -3,7 +3,7 @@
 1. A channel is stored as its chi matrix, where a small error is an entry of its own.
 2. Each sum gives its matrices together with a bound on their rounding error. What lies below the
    bound is set to zero, by `noise.chi.without_rounding`.
-3. The choice of gates, `decoders.greedy.best_gates`, takes gates as tied within that bound.
+3. The choice of gates, `decoders.built_in.best_gates`, takes gates as tied within that bound.
 4. An `Audit` follows the bounds through the levels, and `resolve` computes what is in doubt again,
    in longer floats. Codes that are too large for those leave an error, which `warn` reports.
 """

@@ -12,7 +12,7 @@ from ..codes.built_in import get_code
 from ..codes.paulis import LETTERS, Pauli
 from ..codes.recoveries import symmetric_recoveries
 from ..codes.stabilizer import StabilizerCode
-from ..decoders.greedy import Greedy, best_gates
+from ..decoders.built_in import Greedy, best_gates
 from ..decoders.names import named
 from ..decoders.rule import Rule
 from ..engine.matrices import SyndromeMatrices

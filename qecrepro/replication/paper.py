@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import FloatArray, quote, unknown
-from ..decoders.fixed import Symmetric
+from ..decoders.built_in import Symmetric
 from ..decoders.names import named
 from ..tables import markdown
 from .choices import OURS, Choice

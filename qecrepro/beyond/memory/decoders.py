@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._support.arrays import Array, BoolArray, FloatArray, IntArray, slices
 from ...codes.recoveries import recovery_classes
-from ...decoders.greedy import Greedy
+from ...decoders.built_in import Greedy
 from ...engine.matrices import SyndromeMatrices
 from .block import Block, Cases
 

@@ -27,7 +27,7 @@ import numpy as np
 from ..._support.arrays import Array, FloatArray, IntArray, slices
 from ...codes.gates import GateNames, transversal_gates, usable_by_level
 from ...codes.stabilizer import StabilizerCode
-from ...decoders.greedy import Greedy, PauliGreedy
+from ...decoders.built_in import Greedy, PauliGreedy
 from ...decoders.rule import Rule, checked_choice
 from ...engine.halves import by_halves
 from ...engine.labels import PauliMatrices, by_labels

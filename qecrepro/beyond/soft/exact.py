@@ -20,7 +20,7 @@ from ...codes.gates import CLIFFORDS, transversal_gates
 from ...codes.paulis import Pauli
 from ...codes.stabilizer import StabilizerCode, per_code
 from ...concatenation import Concatenation, collect
-from ...decoders.fixed import Fixed
+from ...decoders.built_in import Fixed
 from ...decoders.rule import Rule
 from ...decoders.search import rounded
 from ...engine.precision import LADDER
