@@ -24,10 +24,9 @@ from ..codes.paulis import Pauli
 from ..codes.stabilizer import StabilizerCode, is_check_matrix
 from ..limits import MAX_CODE_LINE_LENGTH, MAX_CODE_LINES
 from . import check_matrices, operators
-from .cells import sheets
 from .literals import NPY_MARK, load_npy
 from .operators import GENERATOR_ROLES, Found, Line
-from .text import FilePath, Notes, decode, is_bare_name, printable, read_bytes
+from .text import FilePath, Notes, decode, is_bare_name, printable, read_bytes, sheets
 
 _GAP = r"[ _{}\\-]*"
 _OPERATORS = r"(?:[ _-]?op(?:erator)?s?)?"

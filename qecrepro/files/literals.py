@@ -21,8 +21,7 @@ import numpy as np
 from .._support.arrays import ComplexArray, complex_array, quote
 from .._support.typed import naming, number
 from ..limits import MAX_MATRIX_ENTRIES
-from .cells import Rows, decimal_mark, splittings
-from .text import decode, parse_json
+from .text import Rows, decimal_mark, decode, parse_json, splittings
 
 NPY_MARK = b"\x93NUMPY"
 MAX_DEPTH = 5  # qubit, operator, row, column, and the two parts of a complex number

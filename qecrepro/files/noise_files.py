@@ -6,15 +6,14 @@ import re
 from .._support.arrays import quote
 from .._support.typed import clean
 from ..noise.forms import Channels
-from .cells import UNCALCULATED, check_calculated
-from .cells import sheets as workbook_sheets
 from .channels import MatrixReader
 from .devices import Calibration
 from .devices.tables import from_text as calibration_from_text
 from .devices.tables import unclear_headings
 from .devices.vendors import from_properties
 from .literals import load_npy
-from .text import FilePath, Notes, decode, parse_json, read_bytes
+from .text import UNCALCULATED, FilePath, Notes, check_calculated, decode, parse_json, read_bytes
+from .text import sheets as workbook_sheets
 
 _NPY_START = b"\x93NUMPY"
 _ZIP_START = b"PK\x03\x04"  # a workbook is a zip file

@@ -21,12 +21,11 @@ from ..noise.forms import BlockNoise, Channels, Noise, as_channel, in_turn, mixt
 from ..noise.models import CorrelatedNoise, pauli_channel
 from ..noise.representations import REPRESENTATIONS
 from ..noise.text import Model, parse, split_list
-from .cells import without_markup
 from .channels.ideal_gate import inverse, warn_if_gate
 from .devices import Calibration
 from .devices.vendors import from_object
 from .noise_files import read_file
-from .text import FilePath, Notes
+from .text import FilePath, Notes, without_markup
 
 Part = Model | BlockNoise | Calibration
 Qubits = int | Sequence[int | str] | None

@@ -1,16 +1,23 @@
-"""From a file to clean text, whatever program saved it."""
+"""Stage one of reading: from a file to clean text, and to rows of cells. No physics here."""
 
+import bisect
 import codecs
+import csv
+import io
 import json
 import logging
 import os
 import re
-from collections.abc import Iterable
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from .._support.arrays import quote
-from .._support.typed import clean
+from .._support.typed import GROUPED, clean
+from ..limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS
 
 FilePath = str | os.PathLike[str]
 MAX_BYTES = 2_000_000
@@ -116,3 +123,189 @@ def parse_json(text: str) -> Any:
         raise ValueError(f"not valid JSON at line {error.lineno}: {error.msg}") from None
     except RecursionError:
         raise ValueError("the JSON is nested too deeply") from None
+
+
+# From text or a workbook to cells
+
+# Each row that is not blank, with the number of its line.
+Rows = list[tuple[int, list[str]]]
+_Sheet = dict[int, dict[int, str]]  # sheet[row][column], counted from 1, for the filled cells only
+
+# Stands in the text of a workbook for a formula's missing value, after the cell's address.
+UNCALCULATED = "is a formula that was never calculated"
+
+# In text aligned with spaces, an uncertainty or a unit in brackets belongs to the word before it.
+_SPACED_CELL = re.compile(r"\S+(?: *(?:±|\+/-) *\S+|(?<=±) +\S+)?(?: [(\[][\w%]+[)\]])?")
+
+# What LaTeX, Markdown, HTML and NumPy put around a cell, and its plain spelling. In this order.
+_MARKUP = {
+    r"\\(text|up)?(mu|micro)(?![a-z]{2}) ?|&(mu|micro);": "\u03bc",
+    r"\\milli ?": "m",
+    r"\\nano ?": "n",
+    r"\\second": "s",
+    r"\\([mun]s)\b": r"\1",
+    r"\\pm": "±",
+    r"\\(ast|star)\b": "*",
+    r"\\([%_#])": r"\1",
+    r"\\((text|math)(rm|bf|it|sf)?|rm|bf|si|unit|num)\b ?": "",
+    r"\\(hline|toprule|midrule|bottomrule)|\\(begin|end)\{tab.*": "",
+    r"(?m)\\\\ *$": "",
+    r"\\[,; ]": " ",
+    r"<sup>([^<]*)</sup>": r"^\1",
+    r"[${}`]|\\[()]|</?sub>": "",
+    r"(?<![\w*])\*\*([^*\n]+\*?)\*\*": r"\1",
+    r"\b(?:np|numpy)\.(?:u?int|float)\d+\(([^()]*)\)": r"\1",
+}
+_DIGITS = r"[-+]?[\d.,]*\d\.?"
+_EXPONENT = r"e[-+]?\d+"
+_UNIT = r" ?[^\W\d_]+"
+_SPREAD = rf" *(?:±|\+/?-) *{_DIGITS}"
+_UNCERTAIN = [
+    re.compile(form, re.IGNORECASE)
+    for form in (
+        rf"({_DIGITS}) ?\(±? ?{_DIGITS}\)({_EXPONENT})?({_UNIT})?",  # 3.1(2)e-5 s
+        rf"\(({_DIGITS}){_SPREAD}\)({_EXPONENT})?({_UNIT})?",  # (3.1 ± 0.2)e-5 s
+        rf"({_DIGITS}(?:{_EXPONENT})?{_UNIT}){_SPREAD}(?:{_UNIT}| ?%)?",  # 31 us ± 200 ns
+        rf"({_DIGITS}){_SPREAD}(?:({_UNIT})| ?%)?",  # 31 ± 2 us
+        rf"({_DIGITS})\^\+{_DIGITS}_-{_DIGITS}({_UNIT})?",  # LaTeX's 31^{+2}_{-1}
+        # Unlike 3.1 ± 0.2e-5, where the exponent may be meant for both.
+        rf"({_DIGITS}{_EXPONENT}|0[.,]\d+){_SPREAD}(?:{_EXPONENT})?({_UNIT})?",  # 3.1e-5 ± 2e-6 s
+    )
+]
+
+
+def splittings(text: str) -> Iterator[tuple[str, Rows]]:
+    """The rows under each delimiter in turn; the reader keeps the one that makes sense."""
+    for delimiter in "\t;,|":
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        except csv.Error:
+            continue
+        yield delimiter, [(line, cells) for line, cells in rows if any(cells)]
+    lines = enumerate(text.splitlines(), start=1)
+    yield " ", [(number, _SPACED_CELL.findall(line)) for number, line in lines if line.strip()]
+
+
+def without_markup(text: str) -> str:
+    """A paper's table in plain text, line for line: "$T_{1}$ & **31**" is "T_1 & 31"."""
+    if "&" in text and re.search(r"(?m)\\\\\s*(\\\w+ *)?$", text):  # LaTeX's tabular
+        text = text.replace("\t", " ").replace("&", "\t")
+    for markup, plain in _MARKUP.items():
+        text = re.sub(markup, plain, text)
+    return text
+
+
+def without_uncertainty(cell: str) -> str:
+    """The value and its unit in a cell such as "31 ± 2 us" or "31(2)". Other cells stay."""
+    for form in _UNCERTAIN:
+        if found := form.fullmatch(cell):
+            return "".join(found.groups(default=""))
+    return cell
+
+
+def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
+    """Which of . and , the cells use, judged by those that could not be grouped thousands."""
+    marks = set()
+    for cell in cells:
+        found = re.fullmatch(r"[-+]?[\d.,]*([.,])\d+(e[-+]?\d+)?", cell, re.IGNORECASE)
+        if found and not GROUPED[found[1]].fullmatch(cell) and cell.count(found[1]) == 1:
+            marks.add(found[1])
+    return marks.pop() if len(marks) == 1 else "," if delimiter == ";" and not marks else None
+
+
+def sheets(data: bytes, allow_uncalculated: bool = False) -> dict[str, str]:
+    """Each sheet of an .xlsx workbook that is not empty, as tab-separated text, by its name.
+
+    A caller that allows formulas without a value passes each cell it uses to `check_calculated`.
+    """
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of styles, which are not read
+            found = _read_workbook(data)
+    except Exception as error:  # a damaged archive can raise almost anything
+        raise ValueError(
+            f"this is an archive, but no .xlsx workbook that can be read ({quote(str(error))}); "
+            "save a table as CSV, an array as .npy"
+        ) from None
+    texts = {name: _as_text(sheet) for name, sheet in found.items() if sheet}
+    if not allow_uncalculated:
+        check_calculated("".join(texts.values()))
+    return texts
+
+
+def check_calculated(cell: str) -> None:
+    """Refuse text from a workbook in which the value of a formula is missing."""
+    if found := re.search(rf"cell \w+ {UNCALCULATED}", cell):
+        raise ValueError(f"{found[0]}; open the workbook in a spreadsheet program and save it")
+
+
+def _read_workbook(data: bytes) -> dict[str, _Sheet]:
+    import openpyxl
+
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    size = sum(member.file_size for member in archive.infolist())
+    if size > MAX_WORKBOOK_BYTES:
+        raise ValueError(f"it unpacks to {size // 10**6} MB")
+    # A program that cannot calculate may store 0 for each formula, and ask for a calculation.
+    settings = b"".join(archive.read(name) for name in archive.namelist() if "workbook.xml" in name)
+    awaits_calculation = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+    return {sheet.title: _read_sheet(sheet, awaits_calculation) for sheet in book.worksheets}
+
+
+def _read_sheet(sheet: Any, awaits_calculation: bool) -> _Sheet:
+    from openpyxl.cell.read_only import ReadOnlyCell
+
+    filled: _Sheet = {}
+    values = _stored_cells(sheet, formulas=False)
+    formulas = _stored_cells(sheet, formulas=True)
+    for stored, formula in zip(values, formulas, strict=True):
+        cell = ReadOnlyCell(sheet, **stored)
+        no_value = cell.value is None and cell.data_type != "str"  # "str" is a calculated ""
+        if formula["data_type"] == "f" and (no_value or (awaits_calculation and cell.value == 0)):
+            text = f"<cell {cell.coordinate} {UNCALCULATED}>"
+        elif cell.value is None:
+            continue
+        elif cell.data_type == "n" and re.fullmatch(r"[0#.,]+ ?%", cell.number_format):
+            text = f"{Decimal(str(cell.value)).scaleb(2):f}%"  # as the user sees it
+        else:
+            text = str(cell.value)
+        if text.strip():
+            filled.setdefault(cell.row, {})[cell.column] = text
+    return filled
+
+
+def _stored_cells(sheet: Any, formulas: bool) -> Iterator[dict[str, Any]]:
+    """Only the cells that the file holds, with their formulas or with their values.
+
+    openpyxl's own rows are padded up to the last formatted cell, which may be in column 16,384.
+    """
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book = sheet.parent
+    with sheet._get_source() as xml:
+        parser = WorkSheetParser(
+            xml,
+            sheet._shared_strings,
+            data_only=not formulas,
+            epoch=book.epoch,
+            date_formats=book._date_formats,
+        )
+        for _, cells in parser.parse():
+            yield from cells
+
+
+def _as_text(sheet: _Sheet) -> str:
+    """Each row keeps its line number, and each run of empty columns shrinks to one."""
+    filled = set().union(*sheet.values())
+    gaps = {column - 1 for column in filled if column > 1}
+    columns = sorted(filled | gaps)
+    if max(len(sheet) * len(columns), max(sheet)) > MAX_WORKBOOK_CELLS:
+        raise ValueError(f"a sheet spreads over more than {MAX_WORKBOOK_CELLS:,} cells")
+    text = io.StringIO()
+    writer = csv.writer(text, "excel-tab", lineterminator="\n")
+    for line in range(1, max(sheet) + 1):
+        row = sheet.get(line, {})
+        width = bisect.bisect(columns, max(row, default=0))
+        writer.writerow([row.get(column, "") for column in columns[:width]])
+    return text.getvalue()

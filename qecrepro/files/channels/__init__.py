@@ -26,8 +26,7 @@ from ...noise.channel import Channel
 from ...noise.forms import Channels
 from ...noise.representations import PAULI_BASIS, REPRESENTATIONS, Phases
 from .. import literals
-from ..cells import without_markup
-from ..text import Notes
+from ..text import Notes, without_markup
 from . import conventions
 from .conventions import Convention
 from .ideal_gate import coherent_part

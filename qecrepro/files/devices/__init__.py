@@ -17,7 +17,7 @@ from ..._support.arrays import FloatArray, quote
 from ..._support.typed import naming, number, quantity
 from ...noise.channel import Channel
 from ...noise.models import thermal
-from ..cells import check_calculated, without_uncertainty
+from ..text import check_calculated, without_uncertainty
 
 _EMPTY = re.compile(r"|-+|<?n/?a>?|nan(\+/-nan| \w+)?|none|null|undefined", re.IGNORECASE)
 _ZERO = re.compile(r"0(\.0*)?( \w+)?")  # some vendors' time for a qubit that was not measured

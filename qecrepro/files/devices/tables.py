@@ -19,15 +19,16 @@ from typing import Any, NamedTuple
 
 from ..._support.arrays import quote
 from ..._support.typed import clean, naming, unit
-from ..cells import (
+from ..text import (
+    Notes,
     Rows,
     check_calculated,
     decimal_mark,
+    printable,
     splittings,
     without_markup,
     without_uncertainty,
 )
-from ..text import Notes, printable
 from . import Calibration, Column, Qubit, is_status, label_key, says_faulty, words
 
 _SEARCHED = 1000  # rows, and cells of each, in which a header is looked for
