@@ -4,7 +4,6 @@ from . import (  # noqa: F401
     correlated,
     damping,
     formalism,
-    rotation_infidelities,
-    rotation_thresholds,
+    rotations,
     wrong_model,
 )
