@@ -8,8 +8,10 @@ from typing import Any
 from .._support.arrays import unknown
 from .._support.workers import spread
 from ..tables import Rows, aligned, markdown
-from . import measurements  # noqa: F401  # the import registers them
 from .choices import OURS, Choice
+
+# Importing these registers the function of each claim.
+from .measurements import correlated, damping, formalism, rotations, wrong_model  # noqa: F401
 from .paper import (
     MEASUREMENTS,
     VERDICTS,

@@ -13,9 +13,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import qecrepro as qr
-from qecrepro.replication import readings, report
+from qecrepro.replication import measurements, readings, report
 from qecrepro.replication.choices import OURS, TIE_RULES, Choice
-from qecrepro.replication.measurements import sweeps
 from qecrepro.replication.paper import (
     MEASUREMENTS,
     Claim,
@@ -179,7 +178,9 @@ def test_a_notebooks_table_refuses_what_is_not_one_value(outcome):
 
 
 def test_crossings_lie_between_the_points_of_a_mesh():
-    assert_allclose(sweeps.crossings(np.cos, np.arange(6.0)), [np.pi / 2, 3 * np.pi / 2], atol=1e-4)
+    assert_allclose(
+        measurements.crossings(np.cos, np.arange(6.0)), [np.pi / 2, 3 * np.pi / 2], atol=1e-4
+    )
 
 
 def test_weights_give_the_solid_angle_of_a_cap():
@@ -193,9 +194,9 @@ def test_weights_give_the_solid_angle_of_a_cap():
 @pytest.mark.parametrize("component", range(3))
 def test_shares_of_the_axis_mesh_favour_no_direction(component):
     # Archimedes: each component of a uniformly random axis is uniform.
-    size = np.abs(sweeps.axes()[:, component])
-    assert sweeps.share(size > 0.75) == pytest.approx(0.25, abs=0.025)
-    assert sweeps.median(size) == pytest.approx(0.5, abs=0.04)
+    size = np.abs(measurements.axes()[:, component])
+    assert measurements.share(size > 0.75) == pytest.approx(0.25, abs=0.025)
+    assert measurements.median(size) == pytest.approx(0.5, abs=0.04)
 
 
 @pytest.mark.parametrize("name", ["symmetric", "optimized"])

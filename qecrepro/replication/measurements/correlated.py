@@ -12,7 +12,7 @@ from ...codes.paulis import ETA, Pauli
 from ..choices import OURS, TIE_RULES, Choice, lightest_errors
 from ..paper import Result, measures, measures_under, value
 from ..readings import safe_depolarizing_strength
-from .sweeps import DECODERS, crossings, listed
+from . import DECODERS, crossings, listed
 
 STEANE = qr.get_code("steane")
 

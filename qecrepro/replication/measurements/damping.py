@@ -14,7 +14,7 @@ from ...symbolic import equal
 from .. import formulas as f
 from ..choices import OURS, TIE_RULES, Choice
 from ..paper import Result, measures, measures_under
-from .sweeps import DECODERS, listed, name
+from . import DECODERS, listed, name
 
 CODES = ("five-qubit", "steane", "shor-z", "shor-x")
 P = np.linspace(0, 0.3, 31)

@@ -18,7 +18,7 @@ from ...symbolic import equal
 from .. import formulas as f
 from ..choices import TIE_RULES, Choice
 from ..paper import Result, measures, measures_under
-from .sweeps import listed
+from . import listed
 
 FIVE, STEANE = qr.get_code("five-qubit"), qr.get_code("steane")
 _THIRD_TURN = qr.rotation(np.pi / 3, (1, 1, 1)).ptm.round()

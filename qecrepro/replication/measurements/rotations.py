@@ -13,7 +13,7 @@ import qecrepro as qr
 from ..._support.arrays import FloatArray
 from ..choices import OURS, TIE_RULES, Choice
 from ..paper import Result, measures, measures_under
-from .sweeps import (
+from . import (
     DECODERS,
     angle,
     axes,

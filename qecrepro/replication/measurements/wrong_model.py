@@ -15,7 +15,7 @@ from ...symbolic import equal
 from ..choices import OURS, SEEDS, TIE_RULES, Choice
 from ..formulas import generic_ptm, twirl
 from ..paper import Result, measures, measures_under
-from .sweeps import angle, axes, axis_text, crossings, direction, listed, mesh, share
+from . import angle, axes, axis_text, crossings, direction, listed, mesh, share
 
 AXES = direction(np.linspace(0, np.pi, 181), np.pi / 4)
 
