@@ -9,7 +9,7 @@ from matplotlib.tri import Triangulation
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._support.arrays import Array, FloatArray
-from .figure import Figure
+from . import Figure
 from .style import AXIS_LABELS
 
 _ANGLES = np.arange(0.1, 0.81, 0.02)  # the edges of the colour bands
