@@ -16,7 +16,7 @@ import pytest
 from distributed import LocalCluster, SchedulerPlugin
 
 import qecrepro as qr
-from qecrepro._support import cluster as clusters
+from qecrepro._support import workers
 from qecrepro._support.workers import spread
 
 FIG5 = ["reproduce", "fig5", "-p", "mesh", "41", "-p", "codes", "steane", "-p", "decoders", "css"]
@@ -156,7 +156,7 @@ def test_one_thread_does_the_work_and_passes_on_its_errors(small):
 
 def test_every_worker_dies(small, monkeypatch):
     with qr.workers(scheduler=small.address):
-        monkeypatch.setattr(clusters, "PATIENCE_SECONDS", 3)
+        monkeypatch.setattr(workers, "PATIENCE_SECONDS", 3)
         small.once_at_work(small.worker.kill)
         with pytest.raises(RuntimeError, match="lost all its workers"):
             spread(time.sleep, [60, 60])
@@ -179,7 +179,7 @@ def test_a_new_worker_takes_over_from_the_last(small):
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGSTOP")
 def test_the_scheduler_falls_silent(small, monkeypatch):
     with qr.workers(scheduler=small.address):
-        monkeypatch.setattr(clusters, "PATIENCE_SECONDS", 1)
+        monkeypatch.setattr(workers, "PATIENCE_SECONDS", 1)
         small.once_at_work(partial(small.scheduler.send_signal, signal.SIGSTOP))
         with pytest.raises(RuntimeError, match="no longer answers"):
             spread(time.sleep, [60, 60])
@@ -197,7 +197,7 @@ def test_the_scheduler_dies_between_sweeps(small):
 def impatient(tmp_path_factory, monkeypatch):
     """New processes, such as the notebooks' kernels, wait 3 s for a worker."""
     folder = tmp_path_factory.mktemp("startup")
-    script = "from qecrepro._support import cluster; cluster.PATIENCE_SECONDS = 3"
+    script = "from qecrepro._support import workers; workers.PATIENCE_SECONDS = 3"
     (folder / "sitecustomize.py").write_text(script)
     monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
 

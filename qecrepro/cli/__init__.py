@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._support.cluster import ClusterError
+from .._support.workers import ClusterError
 from ..files.text import printable
 from . import beyond, inputs, own_noise, replicate
 

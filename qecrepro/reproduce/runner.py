@@ -24,9 +24,9 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
 
-from .._support.cluster import ClusterError
 from .._support.progress import PROGRESS_VARIABLE
 from .._support.staging import OUT_VARIABLE, staging
+from .._support.workers import ClusterError
 from .catalog import Notebook, write_manifest
 
 _POLL_SECONDS = 0.1
