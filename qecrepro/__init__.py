@@ -6,14 +6,10 @@ from typing import TYPE_CHECKING, Any
 from ._support.workers import workers
 from .codes.built_in import get_code
 from .codes.stabilizer import StabilizerCode
-from .comparison import analyze
 from .concatenation import find_decoder, logical_channels, syndrome_ptms
 from .correctable import is_correctable
 from .decoders.rule import Rule
 from .decoders.table import Decoder
-from .files.code_files import load_code
-from .files.decoders import load_decoder, save_decoder
-from .files.sources import load_noise
 from .noise.channel import Channel
 from .noise.forms import as_channel, mixture, twirl
 from .noise.models import (
@@ -34,32 +30,45 @@ if TYPE_CHECKING:
     from .beyond.robust import robust_decoder
     from .beyond.soft.decoding import Estimate, soft_decoding
     from .beyond.soft.threshold import SoftThreshold, soft_threshold
+    from .comparison import analyze
+    from .files.code_files import load_code
+    from .files.decoders import load_decoder, save_decoder
+    from .files.sources import load_noise
 
 __version__ = "0.1.0"  # pyproject.toml reads it from here
 
-# What goes beyond the paper is imported when it is first used.
-_BEYOND = {
-    "Design": "designs",
-    "Designs": "designs",
-    "Estimate": "soft.decoding",
-    "Memory": "memory",
-    "SoftThreshold": "soft.threshold",
-    "find_designs": "designs",
-    "memory": "memory",
-    "robust_decoder": "robust",
-    "soft_decoding": "soft.decoding",
-    "soft_threshold": "soft.threshold",
+# The paper's method needs none of these, so each is imported when it is first used.
+_ON_FIRST_USE = {
+    "Design": "beyond.designs",
+    "Designs": "beyond.designs",
+    "Estimate": "beyond.soft.decoding",
+    "Memory": "beyond.memory",
+    "SoftThreshold": "beyond.soft.threshold",
+    "find_designs": "beyond.designs",
+    "memory": "beyond.memory",
+    "robust_decoder": "beyond.robust",
+    "soft_decoding": "beyond.soft.decoding",
+    "soft_threshold": "beyond.soft.threshold",
+    "analyze": "comparison",
+    "load_code": "files.code_files",
+    "load_decoder": "files.decoders",
+    "load_noise": "files.sources",
+    "save_decoder": "files.decoders",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _BEYOND:
+    if name in ("analysis", "files"):  # programs may reach these without importing them
+        import_module("qecrepro.analysis")
+        import_module("qecrepro.files.sources")
+        return globals()[name]
+    if name not in _ON_FIRST_USE:
         raise AttributeError(f"module 'qecrepro' has no attribute {name!r}")
-    return getattr(import_module(f"qecrepro.beyond.{_BEYOND[name]}"), name)
+    return getattr(import_module(f"qecrepro.{_ON_FIRST_USE[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_BEYOND})
+    return sorted({*globals(), *_ON_FIRST_USE})
 
 
 __all__ = [

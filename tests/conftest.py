@@ -110,7 +110,8 @@ SLOW = {
         "test_the_scheduler_*",
     ],
     "tests/test_released.py": [
-        "test_the_papers_path_loads_nothing_from_beyond_and_importing_allocates_little"
+        "test_the_papers_path_loads_nothing_from_beyond_and_importing_allocates_little",
+        "test_modules_that_come_with_the_package",
     ],
     "tests/test_routes.py": [
         "test_a_design_replays_to_the_same_and_never_loses_to_its_first_code",

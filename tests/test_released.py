@@ -125,6 +125,12 @@ import qecrepro as qr
 assert tracemalloc.get_traced_memory()[1] < 15e6
 tracemalloc.stop()
 qr.threshold("five-qubit", qr.depolarizing, "optimized-all-ties")
-assert not [name for name in sys.modules if ".beyond" in name]
+assert not [name for name in sys.modules if ".beyond" in name or "qecrepro.files" in name]
 """
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize("name", ["analysis.analyze", "files.sources.Source", "decoders.rule.Rule"])
+def test_modules_that_come_with_the_package(name):
+    program = f"import qecrepro; assert callable(qecrepro.{name})"
     subprocess.run([sys.executable, "-c", program], check=True)
