@@ -82,6 +82,11 @@ def listed(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
+def broadcast(array: Array, shape: tuple[int, ...]) -> Array:
+    """`np.broadcast_to`, which is slow enough to show in a threshold even where it does nothing."""
+    return array if array.shape == shape else np.broadcast_to(array, shape)
+
+
 def slices(length: int, size: int) -> list[slice]:
     """Consecutive slices of at most `size` that cover range(length)."""
     return [slice(start, start + size) for start in range(0, length, size)]

@@ -22,7 +22,7 @@ from typing import Any
 
 import numpy as np
 
-from .._support.arrays import Array, ComplexArray, FloatArray
+from .._support.arrays import Array, ComplexArray, FloatArray, broadcast
 from ..codes.stabilizer import StabilizerCode
 from .channel import Channel
 from .forms import Noise, as_noise
@@ -80,7 +80,7 @@ def flatten(
 
     def rows(arrays: list[Array]) -> Array:
         """From each qubit's array of matrices to shape (rows, qubits, ...)."""
-        full = [np.broadcast_to(array, (*shape, *array.shape[-2:])) for array in arrays]
+        full = [broadcast(array, (*shape, *array.shape[-2:])) for array in arrays]
         stacked = np.stack(full, axis=-3)
         return stacked.reshape(-1, *stacked.shape[-3:])
 
@@ -89,7 +89,7 @@ def flatten(
 
     real_chi = rows([channel.real_chi for channel in channels])
     needed = any(channel.given_kraus for channel in channels)
-    return Batch(real_chi, np.broadcast_to(q, shape).ravel(), gather if needed else None), shape
+    return Batch(real_chi, broadcast(q, shape).ravel(), gather if needed else None), shape
 
 
 def _same(a: Channel, b: Channel) -> bool:
@@ -106,7 +106,7 @@ def join(batches: Sequence[Batch]) -> Batch:
     qubits = max(batch.real_chi.shape[1] for batch in batches)
 
     def rows(arrays: list[Array]) -> Array:
-        return np.concatenate([np.broadcast_to(a, (len(a), qubits, *a.shape[2:])) for a in arrays])
+        return np.concatenate([broadcast(a, (len(a), qubits, *a.shape[2:])) for a in arrays])
 
     def gather() -> ComplexArray:
         return rows(padded([_amplitudes(batch) for batch in batches]))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.arrays import Array, FloatArray, quote, real_array, whole_number
+from .._support.arrays import Array, FloatArray, broadcast, quote, real_array, whole_number
 from ..codes.paulis import X, Y, Z
 from ..limits import MAX_RANDOM_CHANNELS
 from .channel import Channel, from_operators
@@ -198,7 +198,7 @@ def _exact_if_clifford(unitary: Rounded) -> Rounded:
 
 def _operator(identity: Array, paulis: Array) -> Array:
     """One operator's coefficients, from that of I and those of X, Y and Z."""
-    identity = np.broadcast_to(identity, (*paulis.shape[:-1], 1))
+    identity = broadcast(identity, (*paulis.shape[:-1], 1))
     return np.concatenate([identity, paulis], axis=-1)[..., None, :]
 
 
