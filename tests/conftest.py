@@ -54,9 +54,11 @@ SLOW = {
     "tests/cli/test_interface.py": [
         "test_a_list_of_text_and_files",
         "test_help_is_enough_to_start",
+        "test_the_call_in_copies_of_the_notebook",
         "test_the_commands_take_correlated_noise",
     ],
     "tests/decoders/test_from_function.py": ["test_matching_on_surface_17_under_a_rotation"],
+    "tests/decoders/test_usable_gates.py": ["test_designs_can_be_built"],
     "tests/engine/test_coding_map.py": [
         "test_a_different_channel_on_each_qubit",
         "test_one_channel_on_every_qubit",
@@ -67,9 +69,16 @@ SLOW = {
     ],
     "tests/engine/test_precision.py": ["test_every_level_down_to_1e_200", "test_fig*"],
     "tests/engine/test_properties.py": [
+        "test_a_batch_equals_its_members",
         "test_an_eleven_qubit_code_against_the_double_sum",
         "test_an_eleven_qubit_code_of_distance_five",
         "test_logical_channels_are_physical",
+    ],
+    "tests/files/test_code_formats.py": ["test_a_damaged_file_is_read_the_same_or_refused"],
+    "tests/files/test_device_shapes.py": [
+        "test_a_data_frame_or_a_dict",
+        "test_damage_never_gives_a_qubit_other_times",
+        "test_numpy_integers_choose_qubits",
     ],
     "tests/files/test_devices.py": [
         "test_a_table_followed_by_a_rotation",
@@ -78,9 +87,10 @@ SLOW = {
     "tests/files/test_matrices.py": ["test_noisy_ptms_near_the_identity_are_still_repaired"],
     "tests/replication/test_replication.py": ["test_verdicts_report_and_readme_are_current"],
     "tests/reproduce/test_cleanliness.py": [
-        "test_a_legacy_console",
         "test_a_closed_pipe_*",
         "test_a_hang_up_*",
+        "test_a_legacy_console",
+        "test_braces_and_a_long_temporary_folder",
         "test_nothing_is_left_*",
     ],
     "tests/reproduce/test_notebooks.py": [
@@ -95,12 +105,18 @@ SLOW = {
         "test_plain_papermill_*",
         "test_two_runs_*",
     ],
+    "tests/test_bounded_memory.py": [
+        "test_a_large_set_is_never_held_at_once",
+        "test_a_set_in_parts_gives_the_same_tables",
+    ],
+    "tests/test_layout.py": ["test_the_physics_imports_neither_matplotlib_nor_papermill"],
     "tests/test_manual.py": [
         "test_the_commands_run_on_the_sample_files",
         "test_the_table_of_lookahead_thresholds",
     ],
     "tests/test_parallel.py": [
         "test_a_new_worker_*",
+        "test_an_unreachable_scheduler",
         "test_csvs_equal_*",
         "test_every_worker_dies",
         "test_from_python",
@@ -110,14 +126,15 @@ SLOW = {
         "test_the_scheduler_*",
     ],
     "tests/test_released.py": [
-        "test_the_papers_path_loads_nothing_from_beyond_and_importing_allocates_little",
         "test_modules_that_come_with_the_package",
+        "test_the_papers_path_loads_nothing_from_beyond_and_importing_allocates_little",
     ],
     "tests/test_routes.py": [
         "test_a_design_replays_to_the_same_and_never_loses_to_its_first_code",
         "test_a_gate_and_its_inverse_change_nothing",
         "test_a_saved_table_replays_to_the_same",
         "test_a_set_of_one_noise_gives_optimized",
+        "test_more_gates_never_lose_at_the_first_level",
         "test_soft_decoding_never_loses_to_a_table",
         "test_soft_decoding_takes_the_majority_of_all_qubits",
     ],
