@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._support.arrays import Array, FloatArray, broadcast, quote, real_array, whole_number
 from ..codes.paulis import X, Y, Z
 from ..limits import MAX_RANDOM_CHANNELS
+from . import chi
 from .channel import Channel, from_operators
 from .kraus import NOTHING, Kraus, Rounded, without_empty
 
@@ -243,7 +244,7 @@ class CorrelatedNoise:
     It goes wherever a noise does, but has no channel of one qubit to compose or to mix.
 
     Attributes:
-        local: The channel that acts on every qubit, with probability 1 - q.
+        local: The Pauli channel that acts on every qubit, with probability 1 - q.
         q: The probability that one pair of neighbours suffers ZZ instead, as an array.
 
     Examples:
@@ -254,6 +255,11 @@ class CorrelatedNoise:
 
     local: Channel
     q: FloatArray
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.local, Channel) or not chi.is_pauli(self.local.real_chi):
+            raise ValueError(f"correlated noise needs a Pauli channel, got {quote(self.local)}")
+        object.__setattr__(self, "q", real_array("q", self.q, 0, 1))
 
 
 def correlated_dephasing(p: ArrayLike, q: ArrayLike) -> CorrelatedNoise:

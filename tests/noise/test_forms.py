@@ -59,3 +59,16 @@ def test_lists_are_mixed_qubit_by_qubit():
 def test_what_is_no_noise_is_refused(noise, message):
     with pytest.raises(ValueError, match=message):
         qr.logical_channels("five-qubit", noise)
+
+
+def test_correlated_noise_built_by_hand_is_checked():
+    with pytest.raises(ValueError, match="needs a Pauli channel"):
+        qr.CorrelatedNoise(qr.amplitude_phase_damping(0.02), 0.05)
+    with pytest.raises(ValueError, match="q must lie in"):
+        qr.CorrelatedNoise(qr.depolarizing(0.02), 2)
+    # Each ZZ pair is a stabilizer of this code, so only the flips count: two or three of them.
+    noise = qr.CorrelatedNoise(qr.pauli_channel(px=0.1), 0.5)
+    expected = 0.5 * 2 / 3 * (3 * 0.1**2 * 0.9 + 0.1**3)
+    assert qr.logical_channels("repetition-3", noise)[0].infidelity == pytest.approx(expected)
+    kept = qr.memory("repetition-3", noise, "trusting", 1)
+    assert kept.channels[0].infidelity == pytest.approx(expected)
