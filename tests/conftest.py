@@ -125,6 +125,7 @@ SLOW = {
         "test_soft_decoding_*",
         "test_the_scheduler_*",
     ],
+    "tests/test_rare_calls.py": ["test_soft_decoding_of_a_code_too_large_to_permute"],
     "tests/test_released.py": [
         "test_modules_that_come_with_the_package",
         "test_the_papers_path_loads_nothing_from_beyond_and_importing_allocates_little",
