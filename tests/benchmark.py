@@ -159,12 +159,18 @@ def memory_against_sampling():
 
 def optimized_memory():
     damping = qr.amplitude_phase_damping(0.01, 0.01)
+    cases = {
+        "depolarizing": (qr.depolarizing(1e-3), 0.01),
+        "damping": (damping, 0.02),
+        "rotation": (qr.rotation(0.05, "z"), 0.02),
+    }
     for name in ("five-qubit", "steane", "surface-17"):
-        for noise, readout in (qr.depolarizing(1e-3), 0.01), (damping, 0.02):
+        for label, (noise, readout) in cases.items():
             run = partial(qr.memory, name, noise, readout=readout)
-            print(f"{name}, optimized, {noise}: {seconds(run, 1):.1f} s, {megabytes(run):.0f} MB")
-    run = partial(qr.memory, "steane", damping, rounds=100, readout=0.02)
-    print(f"steane, the same for 100 rounds: {seconds(run, 1):.1f} s, {megabytes(run):.0f} MB")
+            print(f"{name}, optimized, {label}: {seconds(run, 1):.1f} s, {megabytes(run):.0f} MB")
+    for rounds in (50, 100):
+        run = partial(qr.memory, "steane", damping, rounds=rounds, readout=0.02)
+        print(f"steane, damping, {rounds} rounds: {seconds(run, 1):.1f} s, {megabytes(run):.0f} MB")
 
 
 def whole_program(call):
