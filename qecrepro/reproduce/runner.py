@@ -45,7 +45,9 @@ class _Kernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        # Not ipykernel_launcher: it drops the current folder even where PYTHONPATH names it,
+        # and this package with it. PYTHONSAFEPATH already keeps that folder out otherwise.
+        argv = [sys.executable, "-m", "ipykernel", "-f", "{connection_file}"]
         options = ["--log-level=ERROR", "--InteractiveShellApp.ignore_cwd=True"]
         return KernelSpec(argv=[*argv, *options], language="python")
 

@@ -53,6 +53,18 @@ def test_nothing_is_left_and_nothing_is_imported_from_the_folder(tmp_path, endin
     assert not list(tmp_path.rglob(".qecrepro-*"))
 
 
+def test_a_kernel_finds_the_package_when_pythonpath_is_the_current_folder(tmp_path):
+    process = subprocess.run(
+        [*COMMAND, "reproduce", "fig1", "--out", tmp_path],
+        cwd=Path(__file__).parents[2],
+        env={**os.environ, "PYTHONPATH": "."},
+        capture_output=True,
+        text=True,
+    )
+    assert process.returncode == 0, process.stderr
+    assert (tmp_path / "fig1_threshold_step.csv").exists()
+
+
 @linux
 def test_a_hang_up_of_the_whole_job_is_quiet(tmp_path):
     soft = "threshold --code steane --noise depolarizing --vary p --decoder soft --jobs 2"
