@@ -1,6 +1,7 @@
 from fnmatch import fnmatchcase
 
 import pytest
+from joblib.externals.loky import get_reusable_executor
 
 from qecrepro.cli import main
 
@@ -153,6 +154,13 @@ def pytest_collection_modifyitems(items):
         function = name.partition("[")[0]
         if any(fnmatchcase(function, pattern) for pattern in SLOW.get(file, [])):
             item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def end_idle_workers():
+    """A worker saves its coverage when it ends, and an idle one would outlive the report."""
+    yield
+    get_reusable_executor(reuse=True).shutdown(wait=True)
 
 
 @pytest.fixture
