@@ -90,6 +90,7 @@ SLOW = {
     "tests/reproduce/test_cleanliness.py": [
         "test_a_closed_pipe_*",
         "test_a_hang_up_*",
+        "test_a_kernel_finds_the_package_*",
         "test_a_legacy_console",
         "test_braces_and_a_long_temporary_folder",
         "test_nothing_is_left_*",
